@@ -1,0 +1,7 @@
+export { type NdArray, sizeOf } from "./array.js";
+export { InputError, messageOf, nearestName, unknownName } from "./errors.js";
+export * from "./plugin.js";
+export { createRandom, type Random } from "./random.js";
+export * from "./record.js";
+export * from "./scores.js";
+export * from "./task.js";

@@ -1,0 +1,157 @@
+import type { FromSchema, JSONSchema } from "json-schema-to-ts";
+import type { NdArray } from "./array.js";
+import type { Random } from "./random.js";
+import type { Forecast, ForecastInput, LabelledBatch, Task, Track, WindowSet } from "./task.js";
+
+/** The version of the plugin interface. A plugin states it as `protocol`. */
+export const PLUGIN_PROTOCOL = 1;
+
+export const BACKENDS = ["compiled", "tensorflow", "wasm", "cpu"] as const;
+export type Backend = (typeof BACKENDS)[number];
+
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+export type JsonObject = { readonly [key: string]: Json };
+
+type MaybePromise<T> = T | Promise<T>;
+
+/**
+ * How close a plugin is to its paper. `reproduced`: a published figure was met. `implemented`: every component, no
+ * figure met. `adapted`: another shell or a reduced backbone. `reconstructed`: the paper leaves the method open.
+ */
+export type Fidelity = "reproduced" | "implemented" | "adapted" | "reconstructed";
+
+export interface Paper {
+  readonly title: string;
+  readonly authors?: string;
+  readonly venue?: string;
+  readonly year?: number;
+  readonly url?: string;
+}
+
+/**
+ * What a network lets a wrapper change: its training step (`training`), its loss per window and channel
+ * (`windowLoss`), its last linear layers (`heads`), or the features at named points inside it (`cutPoints`).
+ */
+export type Seam = "training" | "windowLoss" | "heads" | "cutPoints";
+
+export interface Capabilities {
+  /** The tracks it can run. By default, all. */
+  readonly tracks?: readonly Track[];
+  /** It returns `quantiles` when the task asks for them. */
+  readonly quantiles?: boolean;
+  /** It reads `covariates`. */
+  readonly covariates?: boolean;
+  /** It returns `reconstruction`. */
+  readonly imputation?: boolean;
+  /** It learns in `observe`. */
+  readonly online?: boolean;
+  /** It draws noise when it predicts, which must come from `context.random.fork(series, origin)`. */
+  readonly stochastic?: boolean;
+  readonly seams?: readonly Seam[];
+}
+
+export interface Progress {
+  /** A name for the stage, where fitting has several. */
+  readonly stage?: string;
+  /** From 1. */
+  readonly epoch?: number;
+  /** The most epochs that will run; early stopping may end sooner. */
+  readonly epochs?: number;
+  /** The share of the fit that is done, from 0 to 1, if every epoch runs. */
+  readonly fraction?: number;
+  readonly trainLoss?: number;
+  readonly validationLoss?: number;
+}
+
+export interface RunContext {
+  readonly seed: number;
+  /** The only source of randomness that a repeatable plugin uses. */
+  readonly random: Random;
+  /** Long work should call `signal.throwIfAborted()` now and then. */
+  readonly signal: AbortSignal;
+  /** The backend that the user named. Absent means `compiled`, or `wasm` where that cannot load. */
+  readonly backend?: Backend;
+  /** How many threads this run may keep busy. */
+  readonly threads: number;
+  /** For a wrapper: the forecaster it wraps, not yet fitted. The wrapper fits, saves and disposes of it. */
+  readonly backbone?: Forecaster;
+  progress(progress: Progress): void;
+  /** Tells the user something that deserves attention; the record keeps it. */
+  warn(message: string): void;
+}
+
+/** Everything that `fit` learned. The harness puts it in a versioned file, beside the options and the task. */
+export interface ModelState {
+  readonly arrays: Readonly<Record<string, NdArray>>;
+  readonly meta?: JsonObject;
+}
+
+/** Facts about a fitted forecaster, for its record. */
+export interface ModelSummary {
+  /** The backend that really ran. */
+  readonly backend?: Backend;
+  readonly parameters?: number;
+  /** Small facts worth keeping, such as the epochs run or a penalty chosen on validation. */
+  readonly details?: JsonObject;
+}
+
+export interface Forecaster {
+  /** Runs once, before any forecast. Neither set holds a test row. */
+  fit?(train: WindowSet, validation: WindowSet): MaybePromise<void>;
+  /** Forecasts each window from that window alone, and changes no state. */
+  predict(input: ForecastInput): MaybePromise<Forecast>;
+  /** On the online track: windows whose targets have now been seen in full. */
+  observe?(released: LabelledBatch): MaybePromise<void>;
+  save?(): MaybePromise<ModelState>;
+  /** Takes the place of `fit`, on a forecaster made with the same options and task. */
+  load?(state: ModelState): MaybePromise<void>;
+  /** Named internals, such as attention or gates, each with the windows on its first axis. */
+  explain?(input: ForecastInput): MaybePromise<Readonly<Record<string, NdArray>>>;
+  summary?(): ModelSummary;
+  dispose?(): MaybePromise<void>;
+}
+
+/** A JSON Schema for an object. Names that it does not list are refused. */
+export interface OptionsSchema {
+  readonly type: "object";
+  readonly properties: Readonly<Record<string, JSONSchema>>;
+  readonly required?: readonly string[];
+  readonly additionalProperties?: false;
+}
+
+/** The options that `create` receives under a schema: validated, with defaults filled in. */
+export type OptionsOf<Schema extends OptionsSchema> = FromSchema<{
+  type: "object";
+  properties: Schema["properties"];
+  required: Schema extends { required: infer Names extends readonly string[] } ? Names : [];
+  additionalProperties: false;
+}>;
+
+export interface ForecasterPlugin<Options = JsonObject> {
+  /** Lower-case letters, digits and hyphens. */
+  readonly name: string;
+  readonly protocol: typeof PLUGIN_PROTOCOL;
+  /** By default, the version of the package that holds the plugin. */
+  readonly version?: string;
+  readonly description?: string;
+  readonly options?: OptionsSchema;
+  /** Small, quick settings under which the conformance checks run. */
+  readonly testOptions?: JsonObject;
+  readonly capabilities?: Capabilities;
+  readonly paper?: Paper;
+  readonly fidelity?: Fidelity;
+  /** The data that shipped weights have seen, so that a reader can judge leakage. */
+  readonly pretrainedOn?: readonly string[];
+  /** Makes this a wrapper, named as `wrapper+backbone`. Its bare name takes `defaultBackbone`. */
+  readonly wraps?: { readonly defaultBackbone: string; readonly needs: readonly Seam[] };
+  /** The reason why it cannot run this task, if there is one. The run is then `skipped`, before any work. */
+  skip?(options: Options, task: Task): string | undefined;
+  create(options: Options, task: Task, context: RunContext): MaybePromise<Forecaster>;
+}
+
+/** Types a plugin, deriving the type of its options from their schema. */
+export function definePlugin<const Schema extends OptionsSchema = { type: "object"; properties: Record<never, never> }>(
+  plugin: ForecasterPlugin<OptionsOf<Schema>> & { readonly options?: Schema },
+): ForecasterPlugin<OptionsOf<Schema>> {
+  return plugin;
+}

@@ -4,4 +4,5 @@ export * from "./plugin.js";
 export { createRandom, type Random } from "./random.js";
 export * from "./record.js";
 export * from "./scores.js";
+export * from "./suite.js";
 export * from "./task.js";

@@ -1,0 +1,42 @@
+import type { RunContext, Task } from "@stratacast/core";
+import { useBackend } from "@stratacast/engine";
+import { NeuralForecaster } from "./forecaster.js";
+import type { Network } from "./network.js";
+import { Weights } from "./weights.js";
+
+/** What a network is built from. */
+export interface NetworkSetup<Options> {
+  readonly options: Options;
+  readonly task: Task;
+  readonly weights: Weights;
+  readonly context: RunContext;
+}
+
+export interface WrapperSetup<Options> extends NetworkSetup<Options> {
+  /** Not yet trained. Its weights are in `weights`, where the wrapper adds its own under a scope. */
+  readonly backbone: Network;
+}
+
+export async function createForecaster<Options>(
+  build: (setup: NetworkSetup<Options>) => Network | Promise<Network>,
+  setup: Omit<NetworkSetup<Options>, "weights">,
+): Promise<NeuralForecaster> {
+  const { context } = setup;
+  const backend = await useBackend(context);
+  const weights = new Weights(context.random.fork("weights"));
+  return new NeuralForecaster(await build({ ...setup, weights }), weights, context, backend);
+}
+
+export async function wrapForecaster<Options>(
+  wrap: (setup: WrapperSetup<Options>) => Network | Promise<Network>,
+  setup: Omit<NetworkSetup<Options>, "weights">,
+): Promise<NeuralForecaster> {
+  const inner = setup.context.backbone;
+  if (!(inner instanceof NeuralForecaster)) {
+    throw new Error(
+      "The backbone must be made by defineNeuralPlugin, from the same copy of @stratacast/nn as its wrapper.",
+    );
+  }
+  const network = await wrap({ ...setup, weights: inner.weights, backbone: inner.network });
+  return new NeuralForecaster(network, inner.weights, inner.context, inner.backend);
+}

@@ -1,0 +1,17 @@
+export { tf } from "@stratacast/engine";
+export type { NetworkSetup, WrapperSetup } from "./create.js";
+export { compileWithWeights } from "./evaluation.js";
+export { type NeuralForecaster, stagesOf } from "./forecaster.js";
+export * as init from "./initializers.js";
+export { gelu } from "./layers/activations.js";
+export { type Attention, attentionWeights, joinHeads, multiHeadAttention, splitHeads } from "./layers/attention.js";
+export { type Head, head, type Layer, linear, project } from "./layers/linear.js";
+export { instanceNorm, layerNorm, type Normalized, revIn, standardize } from "./layers/normalization.js";
+export { narrow, swapAxes } from "./layers/shapes.js";
+export type { Inputs, Network, Outputs, TrainingPosition } from "./network.js";
+export type { Pass } from "./pass.js";
+export { adam, adamW, type Optimizer, sgd } from "./training/optimizers.js";
+export type { StepPlan, TrainingPlan } from "./training/plan.js";
+export { cosineRestarts, decayPerEpoch, halving, type Schedule, warmUpCosine } from "./training/schedules.js";
+export { type TrainingStep, trainingStep } from "./training/step.js";
+export { type Weight, Weights } from "./weights.js";

@@ -1,0 +1,29 @@
+import type { Weight } from "../weights.js";
+import type { Optimizer } from "./optimizers.js";
+import type { Schedule } from "./schedules.js";
+
+/** How one step turns a loss into new weights. */
+export interface StepPlan {
+  /** By default, Adam as PyTorch has it. */
+  readonly optimizer?: Optimizer;
+  /** Scales the gradients down wherever their joint L2 norm exceeds this. */
+  readonly clipNorm?: number;
+  /** The radius rho of sharpness-aware minimisation; 0 or absent turns it off. */
+  readonly sharpnessRadius?: number;
+  /** Which of the trainable weights this stage changes. By default, all. */
+  trains?(weight: Weight): boolean;
+}
+
+export interface TrainingPlan extends StepPlan {
+  /** Shown in the progress display. */
+  readonly stage?: string;
+  readonly epochs: number;
+  /** Stop after this many epochs with no better validation loss. */
+  readonly patience: number;
+  readonly batchSize: number;
+  readonly learningRate: number;
+  /** By default the rate is constant. */
+  readonly schedule?: Schedule;
+  /** Ends an epoch after this many batches of its shuffled windows. */
+  readonly stepsPerEpoch?: number;
+}

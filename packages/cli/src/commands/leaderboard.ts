@@ -1,0 +1,50 @@
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { InputError, type RunRecord } from "@stratacast/core";
+import { readRecords, writeAtomically } from "@stratacast/harness";
+import { MARKDOWN_FILE, REPORT_FILE, renderFiles, renderTerminal } from "@stratacast/report";
+import type { Command } from "commander";
+import { note, print } from "../output.js";
+
+/** Writes every file of the leaderboard into `folder`, and returns the path of the HTML report. */
+export async function writeLeaderboard(folder: string, records: readonly RunRecord[]): Promise<string> {
+  for (const [name, text] of Object.entries(renderFiles(records))) await writeAtomically(join(folder, name), text);
+  return resolve(folder, REPORT_FILE);
+}
+
+/** How the stored markdown differs from what the records give, if it does. */
+async function staleness(file: string, records: readonly RunRecord[]): Promise<string | undefined> {
+  if (!existsSync(file)) return "is missing";
+  // Git may have changed the line endings on checkout.
+  const stored = (await readFile(file, "utf8")).split(/\r?\n/);
+  const current = renderFiles(records)[MARKDOWN_FILE].split("\n");
+  const line = (stored.length > current.length ? stored : current).findIndex((_, at) => stored[at] !== current[at]);
+  return line < 0 ? undefined : `differs from the records at line ${line + 1}`;
+}
+
+async function run(folder: string, { check }: { check?: boolean }): Promise<void> {
+  const records = existsSync(folder) ? await readRecords(folder) : [];
+  if (!records.length) {
+    throw new InputError(`There are no records in "${folder}". Name the folder that \`bench --out\` wrote to.`);
+  }
+  const markdown = join(folder, MARKDOWN_FILE);
+  if (check) {
+    const problem = await staleness(markdown, records);
+    if (problem) process.exitCode = 1;
+    note(problem ? `${markdown} ${problem}. Run the command without --check to renew it.` : `${markdown} is current.`);
+    return;
+  }
+  const report = await writeLeaderboard(folder, records);
+  print(renderTerminal(records, { columns: process.stdout.columns }));
+  note(`Leaderboard: ${resolve(markdown)} (also .csv and .tex)\nReport: ${report}`);
+}
+
+export function define(command: Command): void {
+  command
+    .argument("[dir]", "a folder of records, searched at any depth (default: leaderboard with --check, else results)")
+    .option("--check", `write nothing, and fail if ${MARKDOWN_FILE} is not what the records give`)
+    .action((folder: string | undefined, options: { check?: boolean }) =>
+      run(folder ?? (options.check ? "leaderboard" : "results"), options),
+    );
+}

@@ -1,0 +1,56 @@
+import type { RunRecord } from "@stratacast/core";
+import { canonical, groupBy, unique } from "../collections.js";
+
+type Describe = (record: RunRecord) => string;
+
+const describeScoring: Describe = ({ settings }) =>
+  Object.entries(settings.scoring ?? {})
+    .map(([name, value]) => `${name} ${typeof value === "string" ? value : canonical(value)}`)
+    .sort()
+    .join(", ") || "default strata";
+
+const describeProtocol: Describe = (record) => `protocol ${record.protocol}`;
+
+const describeTrack: Describe = (record) => (record.track === "standard" ? "" : `, ${record.track} track`);
+
+/** Titles that differ: where two would be the same, each gains the first distinctions that set it apart. */
+function distinctTitles(records: readonly RunRecord[], plain: Describe, distinctions: readonly Describe[]): string[] {
+  const titles = records.map((record) => ({ record, text: plain(record), added: [] as string[] }));
+  const full = ({ text, added }: (typeof titles)[number]): string =>
+    added.length ? `${text} (${added.join("; ")})` : text;
+  for (const describe of distinctions) {
+    for (const alike of groupBy(titles, full)) {
+      if (unique(alike.map(({ record }) => describe(record))).length === 1) continue;
+      for (const title of alike) title.added.push(describe(title.record));
+    }
+  }
+  for (const alike of groupBy(titles, full)) {
+    if (alike.length > 1) for (const [index, title] of alike.entries()) title.added.push(`#${index + 1}`);
+  }
+  return titles.map(full);
+}
+
+/** Given one record of each task. */
+export function taskTitles(records: readonly RunRecord[]): string[] {
+  return distinctTitles(
+    records,
+    (record) => `${record.dataset}, lookback ${record.lookback}, horizon ${record.horizon}${describeTrack(record)}`,
+    [
+      describeProtocol,
+      describeScoring,
+      ({ split }) => `split ${split.train}/${split.validation}/${split.test}`,
+      ({ period }) => (period ? `season ${period}` : "no season"),
+      ({ dataHash }) => `data ${dataHash.slice(0, 8)}`,
+      ({ taskId }) => `task ${taskId.slice(0, 8)}`,
+    ],
+  );
+}
+
+/** Given one record of each summary. */
+export function summaryTitles(records: readonly RunRecord[]): string[] {
+  return distinctTitles(
+    records,
+    (record) => `Overall${record.suite ? `, suite ${record.suite}` : ""}${describeTrack(record)}`,
+    [describeProtocol, describeScoring],
+  );
+}

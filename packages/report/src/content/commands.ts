@@ -1,0 +1,67 @@
+import { type Json, PREDICTABILITY_FLAGS, type RunRecord } from "@stratacast/core";
+import { allEntries, overridesOf } from "../board/entries.js";
+import type { Entry, TaskBoard } from "../board/types.js";
+import { canonical, groupBy, sortBy } from "../collections.js";
+
+/** One word for a POSIX shell, which expands nothing inside single quotes. */
+function quote(word: string): string {
+  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function flags(values: Readonly<Record<string, Json | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) => {
+    const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    if (value === undefined) return [];
+    if (typeof value === "boolean") return [value ? `--${flag}` : `--no-${flag}`];
+    return [`--${flag}`, Array.isArray(value) ? value.join(",") : String(value)];
+  });
+}
+
+const sorted = <T>(values: Readonly<Record<string, T>>): Record<string, T> =>
+  Object.fromEntries(sortBy(Object.entries(values), ([name]) => [name]));
+
+/** Only a suite can mark a run as a paper's, label it or put it on another track. */
+const needsSuite = (record: RunRecord): boolean =>
+  record.suite !== undefined &&
+  (record.configuration === "paper" || Boolean(record.variant) || record.track !== "standard");
+
+function taskFlags(record: RunRecord): string[] {
+  const { dataset, ...reading } = record.source;
+  const data = needsSuite(record)
+    ? { suite: record.suite, datasets: record.dataset, variants: record.variant ?? "plain" }
+    : { datasets: dataset, ...sorted(reading) };
+  const scoring: Readonly<Record<string, Json | undefined>> = record.settings.scoring ?? {};
+  return [
+    ...flags({ ...data, lookback: record.lookback, horizons: record.horizon }),
+    ...Object.entries(PREDICTABILITY_FLAGS).flatMap(([name, flag]) =>
+      scoring[name] === undefined ? [] : [flag, String(scoring[name])],
+    ),
+  ];
+}
+
+function runFlags({ record, runs, unscored }: Entry): string[] {
+  const seeds = [...runs, ...unscored].map((run) => run.seed).sort((a, b) => a - b);
+  return flags({ seeds, backend: record.settings.backend });
+}
+
+function setFlags({ record }: Entry): string[] {
+  return record.configuration === "paper" ? [] : overridesOf(record).flatMap((override) => ["--set", override]);
+}
+
+function commandFor(entries: readonly Entry[]): string[] {
+  const [first] = entries;
+  const { record } = first;
+  if (record.imported) {
+    return ["score", ...flags({ forecasts: record.imported.file, name: record.plugin }), ...taskFlags(record)];
+  }
+  const plugins = entries.map((entry) => entry.record.pluginSource ?? entry.record.plugin);
+  return ["bench", ...taskFlags(record), ...flags({ plugins }), ...runFlags(first), ...setFlags(first)];
+}
+
+/** Shell commands that repeat every row of a task. Rows that differ only in their plugin share one. */
+export function repeatCommands(task: TaskBoard): string[] {
+  const entries = sortBy(allEntries(task), (entry) => [entry.model]);
+  const shared = (entry: Entry): string =>
+    canonical([taskFlags(entry.record), runFlags(entry), setFlags(entry), entry.record.imported && entry.model]);
+  return groupBy(entries, shared).map((group) => ["pnpm", "stratacast", ...commandFor(group)].map(quote).join(" "));
+}

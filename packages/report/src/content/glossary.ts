@@ -1,0 +1,59 @@
+import type { Mark, Table } from "./table.js";
+
+const MARK_MEANINGS: Record<Mark, string> = {
+  best: "least error",
+  tied: "cannot be told from the leader at 95%",
+  untested: "too few blocks to tell",
+};
+
+/** A key to the marks that the tables use, given how a renderer shows each. Empty if they use none. */
+export function markKey(tables: readonly Table[], shown: Record<Mark, string>): string[] {
+  const used = new Set(tables.flatMap((table) => table.rows.flat().map((cell) => cell.mark)));
+  return (Object.keys(MARK_MEANINGS) as Mark[])
+    .filter((mark) => used.has(mark))
+    .map((mark) => `${shown[mark]} ${MARK_MEANINGS[mark]}`);
+}
+
+export const GLOSSARY: readonly (readonly [term: string, meaning: string])[] = [
+  [
+    "Protocol",
+    "Splits are in time order, and each channel is scaled by its training rows. Every model gets the same lookback and is scored on every test window, at stride 1. Runs are audited for look-ahead. Records share a table only if their whole task and their strata settings agree.",
+  ],
+  [
+    "MSE, MAE, RMSE",
+    "Errors in scaled units, as means over seeds; ± is the standard deviation between seeds. MASE, sMAPE and WAPE come from original units. Lower is better.",
+  ],
+  [
+    "Skill",
+    "The share of seasonal naive's MSE that a model removes: 0% matches it and 100% is perfect. Over tasks it comes from the geometric mean of the error ratios, each clipped to between 0.01 and 100.",
+  ],
+  [
+    "P",
+    "For one instance (a window of one channel), the share of the future's power that is coherent with its history. It is biased upward and mostly reflects periodicity, so read it against the P of white noise and of shuffled pairs. High P often comes with larger errors: compare models inside a stratum, and use skill across strata.",
+  ],
+  [
+    "Prior P",
+    "P reads the future, so its strata can favour a biased model over the best one. Prior P is measured just before the forecast is made. Only its strata back advice on which model to use when.",
+  ],
+  ["MSE_lb", "The error that P leaves unexplained. It is a reference, not a bound: models do go below it."],
+  [
+    "Gap to leader",
+    "A 95% interval for a model's MSE less the leader's, from paired blocks of consecutive windows. If it includes zero, the two are tied. Under five blocks there is no interval. Each interval stands alone, with no correction for the number of models.",
+  ],
+  [
+    "Win rate, mean rank",
+    "Over tasks and opponents, by MSE; a tie counts half. A model with a missing or failed task is incomplete, and nothing is filled in for it.",
+  ],
+  [
+    "NMSE, R, LUR",
+    "MSE over the variance of the future; the correlation of a model's errors with MSE_lb; and the power coherent with its forecast over the power coherent with the history. LUR ignores level and scale, so it is no measure of accuracy.",
+  ],
+  [
+    "Marks",
+    "An unmarked model ran with its defaults. [tuned]: options chosen on validation. [custom]: options set by the user. [imported]: forecasts made elsewhere. [paper]: a paper's own settings, never ranked.",
+  ],
+  [
+    "Fidelity",
+    "reproduced: a published figure was met. implemented: every component, but no figure met. adapted: another shell or a smaller backbone. reconstructed: the paper leaves the method open.",
+  ],
+];

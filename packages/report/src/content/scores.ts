@@ -1,0 +1,61 @@
+import type { ScoredRecord } from "@stratacast/core";
+import { skill } from "@stratacast/metrics";
+import type { Entry, StrataKind } from "../board/types.js";
+import { meanOf } from "../collections.js";
+import { count, duration, type Figure, fixed, percent, score } from "../format.js";
+import { type Column, figure } from "./table.js";
+
+/** One figure of a run. Boards show its mean over seeds. */
+export interface Measure {
+  /** Its column in the CSV file, and its name among a paper's published figures. */
+  readonly name: string;
+  readonly label: string;
+  readonly format: (value: number) => string;
+  readonly of: (run: ScoredRecord) => Figure | undefined;
+}
+
+const threeDecimals = (value: number): string => fixed(value, 3);
+
+// To show a new figure in every output, add it to one of these lists. A task that lacks it gets no column for it.
+
+/** In the ranking. */
+export const MAIN_SCORES: readonly Measure[] = [
+  { name: "mse", label: "MSE", format: score, of: (run) => run.metrics.mse },
+  { name: "mae", label: "MAE", format: score, of: (run) => run.metrics.mae },
+];
+
+export const FURTHER_SCORES: readonly Measure[] = [
+  { name: "rmse", label: "RMSE", format: score, of: (run) => run.metrics.rmse },
+  { name: "mase", label: "MASE", format: score, of: (run) => run.metrics.mase },
+  { name: "smape", label: "sMAPE", format: percent, of: (run) => run.metrics.smape },
+  { name: "wape", label: "WAPE", format: percent, of: (run) => run.metrics.wape },
+  { name: "nmse", label: "NMSE", format: score, of: (run) => run.diagnostics.nmse },
+  { name: "r", label: "R", format: threeDecimals, of: (run) => run.diagnostics.r },
+  { name: "lur", label: "LUR", format: threeDecimals, of: (run) => run.diagnostics.lur },
+  { name: "validation_mse", label: "Validation MSE", format: score, of: (run) => run.validation?.mse },
+];
+
+export const FIT_TIME: Measure = {
+  name: "fit_seconds",
+  label: "Fit",
+  format: duration,
+  of: (run) => run.timings.fitSeconds,
+};
+
+export const COSTS: readonly Measure[] = [
+  FIT_TIME,
+  { name: "predict_seconds", label: "Predict", format: duration, of: (run) => run.timings.predictSeconds },
+  { name: "parameters", label: "Parameters", format: count, of: (run) => run.parameters },
+];
+
+export function measureColumn({ label, format, of }: Measure): Column<Entry> {
+  return { label, cell: (entry) => figure(meanOf(entry.runs, of), format) };
+}
+
+export function skillOf(entry: Entry): Figure {
+  return skill(entry.mse, entry.runs[0]?.reference.mse ?? null);
+}
+
+export function stratumMse(entry: Entry, kind: StrataKind, index: number): Figure {
+  return meanOf(entry.runs, (run) => run[kind][index]?.mse);
+}

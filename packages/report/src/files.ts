@@ -1,0 +1,20 @@
+import type { RunRecord } from "@stratacast/core";
+import { buildBoard } from "./board/build.js";
+import { renderCsv } from "./csv.js";
+import { renderHtml } from "./html/page.js";
+import { renderLatex } from "./latex.js";
+import { renderMarkdown } from "./markdown.js";
+
+export const MARKDOWN_FILE = "leaderboard.md";
+export const REPORT_FILE = "report.html";
+
+/** The text of every file of a leaderboard, by its name. */
+export function renderFiles(records: readonly RunRecord[]): Record<string, string> {
+  const board = buildBoard(records);
+  return {
+    [MARKDOWN_FILE]: renderMarkdown(board),
+    "leaderboard.csv": renderCsv(board),
+    "leaderboard.tex": renderLatex(board),
+    [REPORT_FILE]: renderHtml(board),
+  };
+}

@@ -36,6 +36,20 @@ export const DEFAULT_PREDICTABILITY: PredictabilitySettings = {
   driftThreshold: 3,
 };
 
+/** The command-line flag of each setting. */
+export const PREDICTABILITY_FLAGS: Readonly<Record<keyof PredictabilitySettings, string>> = {
+  welch: "--welch",
+  segment: "--welch-segment",
+  overlap: "--welch-overlap",
+  taper: "--welch-taper",
+  variant: "--scp-variant",
+  lengths: "--scp-lengths",
+  strata: "--strata",
+  strataScope: "--strata-scope",
+  bands: "--bands",
+  driftThreshold: "--drift-threshold",
+};
+
 /** The Welch estimate that the settings come to on one task. P compares only between equal ones. */
 export interface WelchSetting {
   /** `multi` has the many short segments that several inputs need; `custom` departs from every rule. */

@@ -1,0 +1,15 @@
+export { type Difficulty, measureDifficulty } from "./difficulty/difficulty.js";
+export { createScorer, type Scorer } from "./scoring/scorer.js";
+export { describeWelch } from "./spectral/welch.js";
+export { compareToLeader, type Gap, type ModelBlocks } from "./statistics/gaps.js";
+export { type SeedSpread, seedSpread } from "./statistics/seeds.js";
+export {
+  compareAcrossTasks,
+  type Estimate,
+  type PairwiseWins,
+  type Standing,
+  skill,
+  type TaskResult,
+} from "./statistics/standings.js";
+export type { Interval } from "./statistics/student.js";
+export type { TestData, TestSeries } from "./test-data.js";

@@ -1,0 +1,150 @@
+import { type ChannelScores, type Diagnostics, InputError, type NdArray, type Scores, sizeOf } from "@stratacast/core";
+import { sum } from "simple-statistics";
+import type { Difficulty } from "../difficulty/difficulty.js";
+import { groupsOf, meanOfPresent, range, rounded, spreadEvenly } from "../numbers.js";
+import { type Layout, layOut, type TestData } from "../test-data.js";
+import { PointErrors, seasonalScales } from "./point-errors.js";
+import { StratifiedErrors, UNSTRATIFIED } from "./stratified.js";
+import { BlockTally, curveOf, type Tally, tallies } from "./tally.js";
+
+const MOST_CHANNELS = 32;
+const MOST_STEP_GROUPS = 48;
+
+/** Scores forecasts as they come. Sums are float64 and in one fixed order, so batch size changes no digit. */
+export interface Scorer {
+  /**
+   * Adds the next windows, series by series and in time order. `history` is [windows, lookback, channels], filled as
+   * the plugin got it, and gives seasonal naive its forecast. `point` is [windows, horizon, channels].
+   */
+  add(history: NdArray, point: NdArray): void;
+  /** Throws unless every window has been added. */
+  finish(): Scores;
+}
+
+export function createScorer(data: TestData, difficulty: Difficulty): Scorer {
+  return new StreamingScorer(data, difficulty);
+}
+
+class StreamingScorer implements Scorer {
+  private readonly layout: Layout;
+  private readonly period: number;
+  private readonly model: PointErrors;
+  private readonly reference: PointErrors;
+  private readonly overall: BlockTally;
+  private readonly byChannel: readonly Tally[];
+  private readonly stratified?: StratifiedErrors;
+  private added = 0;
+  /** The series now being scored, as an index into the layout, and its denominators for MASE. */
+  private current = -1;
+  private scales: Float64Array = new Float64Array(0);
+
+  constructor(
+    private readonly data: TestData,
+    private readonly difficulty: Difficulty,
+  ) {
+    const { predictability, instances } = difficulty;
+    this.layout = layOut(data);
+    if (predictability.instances !== this.layout.windows * this.layout.channels) {
+      throw new RangeError("The difficulty was measured on other windows than those to be scored.");
+    }
+    this.period = data.period !== undefined && data.period <= data.lookback ? data.period : 1;
+    this.model = new PointErrors(data, data.horizon, predictability.welch?.future ?? 0);
+    this.reference = new PointErrors(data, this.period, 0);
+    this.overall = new BlockTally(this.layout.span, data.horizon);
+    this.byChannel = tallies(this.layout.channels);
+    this.stratified = instances && new StratifiedErrors(data, this.layout, predictability, instances);
+  }
+
+  add(history: NdArray, point: NdArray): void {
+    const { lookback, horizon } = this.data;
+    const { channels, windows } = this.layout;
+    const count = point.shape[0];
+    expectShape("history", history, [count, lookback, channels]);
+    expectShape("forecast", point, [count, horizon, channels]);
+    if (this.added + count > windows) throw new RangeError(`Got ${this.added + count} windows of ${windows}.`);
+    for (let w = 0; w < count; w++) {
+      this.addWindow(history.data, ((w + 1) * lookback - this.period) * channels, point.data, w * horizon * channels);
+    }
+  }
+
+  private addWindow(history: Float32Array, lastSeasonAt: number, point: Float32Array, pointAt: number): void {
+    const { layout, model, reference } = this;
+    const window = this.added++;
+    if (layout.series[this.current + 1]?.firstWindow === window) {
+      this.scales = seasonalScales(layout.series[++this.current], layout.channels, this.data.period);
+    }
+    const series = layout.series[this.current];
+    const offset = window - series.firstWindow;
+    const position = series.position + offset;
+    for (let channel = 0; channel < layout.channels; channel++) {
+      const instance = { series, origin: series.firstOrigin + offset, channel, seasonalScale: this.scales[channel] };
+      model.add(instance, point, pointAt + channel);
+      reference.add(instance, history, lastSeasonAt + channel);
+      this.overall.add(position, model, reference);
+      this.byChannel[channel].add(model, reference);
+      this.stratified?.addInstance(window * layout.channels + channel, position, model, reference);
+    }
+    this.stratified?.addWindow(series, offset, point, pointAt);
+  }
+
+  finish(): Scores {
+    const { windows } = this.layout;
+    if (this.added !== windows)
+      throw new RangeError(`Scored ${this.added} windows of ${windows}; none may be dropped.`);
+    const valueCounts = this.model.counts(windows);
+    if (valueCounts.scored === 0) {
+      throw new InputError("Every target in the test rows is absent, so there is nothing to score. Try another split.");
+    }
+    const metrics = this.model.metrics();
+    if (!Number.isFinite(metrics.mse)) throw new RangeError("A forecast is not finite.");
+    const { strata, priorStrata, ...diagnostics } = this.stratified?.summarise() ?? UNSTRATIFIED;
+    return {
+      metrics,
+      valueCounts,
+      reference: { period: this.period, ...this.reference.metrics() },
+      predictability: this.difficulty.predictability,
+      strata,
+      priorStrata,
+      blocks: this.overall.sums(),
+      diagnostics: { ...diagnostics, byChannel: this.channelScores(), byStep: this.stepScores() },
+    };
+  }
+
+  private channelScores(): ChannelScores[] {
+    const { channels } = this.layout;
+    const { instances } = this.difficulty;
+    const means = this.byChannel.map((tally) => tally.means());
+    // Choosing by the reference's error gives every plugin the same channels.
+    const ranked = range(channels).sort((a, b) => (means[a].referenceMse ?? 0) - (means[b].referenceMse ?? 0));
+    const kept = spreadEvenly(channels, MOST_CHANNELS).map((rank) => ranked[rank]);
+    return kept
+      .sort((a, b) => a - b)
+      .map((channel) => ({
+        channel: this.data.channels[channel],
+        mse: rounded(means[channel].mse),
+        mae: rounded(means[channel].mae),
+        referenceMse: rounded(means[channel].referenceMse),
+        p: rounded(meanOfPresent(instances?.p ?? [], channel, channels)),
+        mseLb: rounded(meanOfPresent(instances?.mseLb ?? [], channel, channels)),
+      }));
+  }
+
+  private stepScores(): Diagnostics["byStep"] {
+    const { size, starts } = groupsOf(this.data.horizon, MOST_STEP_GROUPS);
+    const groups = starts.map((start) => {
+      const over = (byStep: Float64Array): number => sum([...byStep.subarray(start, start + size)]);
+      return {
+        values: over(this.model.valuesByStep),
+        squared: over(this.model.squaredByStep),
+        referenceSquared: over(this.reference.squaredByStep),
+      };
+    });
+    return { from: starts.map((start) => start + 1), ...curveOf(groups) };
+  }
+}
+
+function expectShape(name: string, { data, shape }: NdArray, expected: readonly number[]): void {
+  if (shape.join() !== expected.join() || data.length !== sizeOf(expected)) {
+    throw new RangeError(`The ${name} has shape [${shape}] and ${data.length} values; expected [${expected}].`);
+  }
+}

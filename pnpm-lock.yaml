@@ -218,11 +218,35 @@ importers:
         specifier: workspace:^
         version: link:../../packages/nn
 
+  plugins/hn-mvts:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
+
   plugins/naive:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+
+  plugins/reld:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
 
   plugins/ridge:
     dependencies:
@@ -232,6 +256,15 @@ importers:
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
+
+  plugins/sam:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
 
   plugins/samformer:
     dependencies:
@@ -247,6 +280,15 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+
+  plugins/ucast:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
 
   test:
     dependencies:

@@ -7,6 +7,7 @@ import { nodeFor, tensorFor } from "./trace/backend.js";
 import type { Graph, Node } from "./trace/graph.js";
 import { encodeModel, nameOf } from "./trace/onnx.js";
 import { currentTrace, withTrace } from "./trace/trace.js";
+import { tuned } from "./trace/tune.js";
 
 export type Tensors = Readonly<Record<string, tf.Tensor>>;
 export type Arrays = Readonly<Record<string, NdArray>>;
@@ -99,9 +100,13 @@ async function traceAndLoad(
     });
     let outputs: Record<string, Node> = {};
     tf.tidy(() => {
+      const results = Object.entries(compute(mapValues(inputs, (node) => tensorFor(graph, node))));
+      const nodes = tuned(
+        graph,
+        results.map(([, result]) => nodeFor(graph, result)),
+      );
       const taken = new Set<Node>();
-      const results = compute(mapValues(inputs, (node) => tensorFor(graph, node)));
-      outputs = mapValues(results, (result) => asOutput(graph, nodeFor(graph, result), taken));
+      outputs = Object.fromEntries(results.map(([name], place) => [name, asOutput(graph, nodes[place], taken)]));
     });
     return { inputs, outputs, refilled };
   });

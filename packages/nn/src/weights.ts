@@ -29,7 +29,7 @@ export class Weight implements NdArray {
   constructor(
     readonly name: string,
     readonly shape: readonly number[],
-    /** The current values. Host code may read or replace them between steps. */
+    /** The current values, which training changes in place. Host code may read, change or replace them between steps. */
     public data: Float32Array,
     readonly settings: WeightSettings,
   ) {}

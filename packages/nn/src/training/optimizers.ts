@@ -1,32 +1,25 @@
-import { type Tensors, tf } from "@stratacast/engine";
+import type { Weight } from "../weights.js";
+import { allocateMoments } from "./adam-kernel.js";
 
-/** A rule for updating one weight. Its state and its changing numbers are inputs of the compiled step. */
-export interface Optimizer {
-  /** The arrays, each shaped like the weight and starting at zero, that it carries from step to step. */
-  readonly slots: readonly string[];
-  /** The scalars that `update` needs at this step, counted from 1. */
-  scalars(learningRate: number, step: number): Readonly<Record<string, number>>;
-  update(update: WeightUpdate): { readonly value: tf.Tensor; readonly slots: Tensors };
+/** Changes one weight in place, and remembers what it needs from step to step. */
+export interface Updater {
+  update(gradient: Float32Array, learningRate: number): void;
+  /** Returns to the state before the first step. */
+  forget(): void;
 }
 
-export interface WeightUpdate {
-  readonly value: tf.Tensor;
-  readonly gradient: tf.Tensor;
-  readonly slots: Tensors;
-  readonly scalars: Tensors;
-  readonly rateScale: number;
-  readonly decays: boolean;
-}
+/** Makes an updater for each of the weights that a stage trains. */
+export type Optimizer = (weights: readonly Weight[]) => Updater[];
 
 export function sgd(): Optimizer {
-  return {
-    slots: [],
-    scalars: (rate) => ({ rate }),
-    update: ({ value, gradient, scalars, rateScale }) => ({
-      value: tf.sub(value, tf.mul(gradient, tf.mul(scalars.rate, rateScale))),
-      slots: {},
-    }),
-  };
+  return (weights) =>
+    weights.map((weight) => ({
+      update(gradient, learningRate) {
+        const { data } = weight;
+        for (let i = 0; i < data.length; i++) data[i] -= learningRate * gradient[i];
+      },
+      forget() {},
+    }));
 }
 
 export interface AdamSettings {
@@ -47,29 +40,32 @@ export function adamW(settings: AdamSettings = {}): Optimizer {
   return adamWith(settings, 0, settings.weightDecay ?? 0.01);
 }
 
-// The moments are stored divided by 1 - beta. Those factors and the bias corrections then all go into two scalars,
-// which saves passes over arrays as large as the model.
+// The moments are stored divided by 1 - beta. Those factors and the bias corrections then all go into two scalars.
 function adamWith(settings: AdamSettings, l2: number, shrinkage: number): Optimizer {
   const { beta1 = 0.9, beta2 = 0.999, epsilon = 1e-8, epsilonBeforeCorrection = false } = settings;
-  return {
-    slots: ["first", "second"],
-    scalars(rate, step) {
-      const firstScale = (1 - beta1) / (1 - beta1 ** step);
-      const secondScale = Math.sqrt((1 - beta2) / (1 - beta2 ** step));
+  return (weights) =>
+    allocateMoments(weights.map(({ data }) => data.length)).map((moments, index) => {
+      const weight = weights[index];
+      const { decays = true } = weight.settings;
+      let steps = 0;
       return {
-        rate,
-        stepSize: (rate * firstScale) / secondScale,
-        epsilon: epsilon / (epsilonBeforeCorrection ? Math.sqrt(1 - beta2) : secondScale),
+        update(gradient, rate) {
+          steps++;
+          const firstScale = (1 - beta1) / (1 - beta1 ** steps);
+          const secondScale = Math.sqrt((1 - beta2) / (1 - beta2 ** steps));
+          moments.update(weight.data, gradient, {
+            beta1,
+            beta2,
+            epsilon: epsilon / (epsilonBeforeCorrection ? Math.sqrt(1 - beta2) : secondScale),
+            stepSize: (rate * firstScale) / secondScale,
+            l2: decays ? l2 : 0,
+            kept: decays ? 1 - rate * shrinkage : 1,
+          });
+        },
+        forget() {
+          steps = 0;
+          moments.clear();
+        },
       };
-    },
-    update({ value, gradient: lossGradient, slots, scalars, rateScale, decays }) {
-      const gradient = decays && l2 ? tf.add(lossGradient, tf.mul(value, l2)) : lossGradient;
-      const first = tf.add(tf.mul(slots.first, beta1), gradient);
-      const second = tf.add(tf.mul(slots.second, beta2), tf.square(gradient));
-      const move = tf.mul(tf.div(first, tf.add(tf.sqrt(second), scalars.epsilon)), tf.mul(scalars.stepSize, rateScale));
-      const shrunk =
-        decays && shrinkage ? tf.mul(value, tf.sub(1, tf.mul(scalars.rate, shrinkage * rateScale))) : value;
-      return { value: tf.sub(shrunk, move), slots: { first, second } };
-    },
-  };
+    });
 }

@@ -58,6 +58,26 @@ describe("optimisers", () => {
     expect(maxDifference(point(), plainAdam(12, 0.05, settings))).toBeLessThan(1e-5);
   });
 
+  it("Adam treats every element of arrays of any length alike, and can forget", async () => {
+    const weights = new Weights(createRandom(0));
+    const arrays = [1, 4099, 6].map((length) => weights.add(`w${length}`, [length], init.constant(3)));
+    const loss = () => tf.addN(arrays.map(({ value }) => tf.div(tf.sum(tf.square(value)), 2)));
+    const step = trainingStep(weights, loss, {}, createRandom(0));
+    for (let i = 0; i < 8; i++) await step.run({}, 0.3);
+    arrays[2].data.fill(3);
+    step.forget([arrays[2]]);
+    for (let i = 0; i < 4; i++) await step.run({}, 0.3);
+    for (const [index, steps] of [12, 12, 4].entries()) {
+      const { data } = arrays[index];
+      expect(
+        maxDifference(
+          data,
+          data.map(() => plainAdam(steps, 0.3, {})[0]),
+        ),
+      ).toBeLessThan(1e-5);
+    }
+  });
+
   it("clipping scales the joint norm down, and leaves a small one alone", async () => {
     for (const [clipNorm, expected] of [
       [1, [2.4, 0.2]],
@@ -173,7 +193,7 @@ describe("a compiled step", () => {
       for (let i = 0; i < steps; i++) await step.run(batch, 1e-5);
       return process.memoryUsage().rss / 2 ** 20;
     };
-    // A step returns 50 kB, so keeping even its weights alone would add 160 MB.
+    // A step returns 16 kB of gradients, so keeping them would add 160 MB.
     const settled = await residentAfter(2000);
     expect((await residentAfter(10_000)) - settled).toBeLessThan(50);
   });

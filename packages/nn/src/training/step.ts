@@ -1,4 +1,4 @@
-import type { NdArray, Random } from "@stratacast/core";
+import type { Random } from "@stratacast/core";
 import { type Arrays, compile, type Tensors, tf, valueAndGradients } from "@stratacast/engine";
 import { WEIGHT, weightArrays } from "../evaluation.js";
 import { prefixed, unprefixed } from "../inputs.js";
@@ -8,7 +8,7 @@ import { type Weight, type Weights, withWeights } from "../weights.js";
 import { adam } from "./optimizers.js";
 import type { StepPlan } from "./plan.js";
 
-/** Forward pass, gradients and optimiser as one compiled function. */
+/** One compiled function that gives the loss and its gradients, and the optimiser that applies them. */
 export interface TrainingStep {
   /** Updates the weights, and returns the loss as it was before the update. */
   run(inputs: Arrays, learningRate: number): Promise<number>;
@@ -17,8 +17,7 @@ export interface TrainingStep {
   dispose(): Promise<void>;
 }
 
-const SCALAR = "scalar/";
-const slotPrefix = (weightName: string): string => `slot/${weightName}:`;
+const GRADIENT = "gradient/";
 
 function jointNorm(gradients: Tensors): tf.Tensor {
   return tf.sqrt(tf.addN(Object.values(gradients).map((gradient) => tf.sum(tf.square(gradient)))));
@@ -69,55 +68,30 @@ export function trainingStep(
 
   const compiled = compile((inputs) => {
     const values = unprefixed(WEIGHT, inputs);
-    const scalars = unprefixed(SCALAR, inputs);
     const found = differentiate(inputs, values);
     let { gradients } = found;
     if (sharpnessRadius) gradients = atAscentPoint(inputs, values, gradients, sharpnessRadius);
     if (clipNorm) gradients = clipped(gradients, clipNorm);
-    const outputs: Record<string, tf.Tensor> = { loss: found.loss, ...prefixed(WEIGHT, found.updates) };
-    for (const { name, settings } of trained.filter(({ name }) => name in gradients)) {
-      const slots = Object.fromEntries(optimizer.slots.map((slot) => [slot, inputs[slotPrefix(name) + slot]]));
-      const { rateScale = 1, decays = true } = settings;
-      const next = optimizer.update({
-        value: values[name],
-        gradient: gradients[name],
-        slots,
-        scalars,
-        rateScale,
-        decays,
-      });
-      Object.assign(outputs, { [WEIGHT + name]: next.value }, prefixed(slotPrefix(name), next.slots));
-    }
-    return outputs;
+    return { loss: found.loss, ...prefixed(GRADIENT, gradients), ...prefixed(WEIGHT, found.updates) };
   });
 
-  // One record of inputs serves every step: rebuilding its hundreds of names would show in a small step's time.
-  const state: Record<string, NdArray> = { ...weightArrays(all) };
-  const weightOf = new Map(all.map((weight) => [WEIGHT + weight.name, weight]));
-  let steps = 0;
-
-  function forget(some: readonly Weight[]): void {
-    for (const { name, shape, data } of some.filter((weight) => trained.includes(weight))) {
-      for (const slot of optimizer.slots)
-        state[slotPrefix(name) + slot] = { data: new Float32Array(data.length), shape };
-    }
-  }
-  forget(trained);
+  const current = weightArrays(all);
+  const updaters = optimizer(trained);
+  const gradientNames = trained.map(({ name }) => GRADIENT + name);
 
   return {
     async run(inputs, learningRate) {
-      for (const [name, value] of Object.entries(optimizer.scalars(learningRate, ++steps))) {
-        state[SCALAR + name] = { data: Float32Array.of(value), shape: [] };
+      const outputs = await compiled.run({ ...current, ...inputs });
+      for (const [index, { settings }] of trained.entries()) {
+        const gradient = outputs[gradientNames[index]];
+        if (gradient) updaters[index].update(gradient.data, learningRate * (settings.rateScale ?? 1));
       }
-      const outputs = await compiled.run({ ...state, ...inputs });
-      for (const name in outputs) {
-        const weight = weightOf.get(name);
-        if (weight) weight.data = outputs[name].data;
-        else if (name in state) state[name] = outputs[name];
-      }
+      for (const name in outputs) current[name]?.data.set(outputs[name].data);
       return outputs.loss.data[0];
     },
-    forget,
+    forget(some) {
+      for (const weight of some) updaters[trained.indexOf(weight)]?.forget();
+    },
     dispose: compiled.dispose,
   };
 }

@@ -1,0 +1,73 @@
+// Rewrites a finished graph for ONNX Runtime's processor kernels. Its broadcasts and sums pay a fixed price per row,
+// which dominates when rows are short, while its matrix-vector products do not.
+import { sizeOf } from "@stratacast/core";
+import { matMul } from "./arithmetic.js";
+import { type Graph, liveNodes, type Node, type Shape, sameShape } from "./graph.js";
+import { expand, reshape } from "./layout.js";
+
+/** Below this many elements the extra nodes would cost more than they save. */
+const LEAST_SIZE = 2048;
+const SHORT_ROW = 32;
+const LONG_ROW = 512;
+const ARITHMETIC = new Set(["Add", "Sub", "Mul", "Div"]);
+
+export function tuned(graph: Graph, outputs: readonly Node[]): Node[] {
+  const rewritten = new Map<Node, Node>();
+  const current = (node: Node): Node => rewritten.get(node) ?? node;
+  for (const old of liveNodes(outputs).filter(({ inputs }) => inputs.length > 0)) {
+    const node = graph.apply(old.op, old.inputs.map(current), old.shape, old.dtype, old.attributes);
+    const large = node.dtype === "float32" && Math.max(sizeOf(node.shape), sizeOf(node.inputs[0].shape)) >= LEAST_SIZE;
+    rewritten.set(old, (large && (sumAsProduct(graph, node) ?? withLongRows(graph, node))) || node);
+  }
+  return outputs.map(current);
+}
+
+function ones(graph: Graph, length: number): Node {
+  return graph.constant(new Float32Array(length).fill(1), [1, length], "float32");
+}
+
+/** A sum or mean over leading axes, trailing axes or both, as products with a row of ones. */
+function sumAsProduct(graph: Graph, { op, inputs: [x], shape }: Node): Node | undefined {
+  if (op !== "ReduceSum" && op !== "ReduceMean") return undefined;
+  const first = shape.findIndex((length) => length > 1);
+  const end = shape.findLastIndex((length) => length > 1) + 1;
+  if (first < 0 || !sameShape(shape.slice(first, end), x.shape.slice(first, end))) return undefined;
+  const [leading, trailing] = [sizeOf(x.shape.slice(0, first)), sizeOf(x.shape.slice(end))];
+  let sum = x;
+  if (leading > 1)
+    sum = matMul(graph, ones(graph, leading), reshape(graph, sum, [leading, sizeOf(shape) * trailing]), false, false);
+  if (trailing > 1)
+    sum = matMul(graph, ones(graph, trailing), reshape(graph, sum, [sizeOf(shape), trailing]), false, true);
+  sum = reshape(graph, sum, shape);
+  return op === "ReduceSum" ? sum : graph.apply("Div", [sum, graph.scalar(leading * trailing)], shape, "float32");
+}
+
+/** Arithmetic between a full array and a bias along short rows, or one number for each short row. */
+function withLongRows(graph: Graph, { op, inputs, shape }: Node): Node | undefined {
+  if (!ARITHMETIC.has(op)) return undefined;
+  const size = sizeOf(shape);
+  const narrow = inputs.findIndex((input) => sizeOf(input.shape) < size);
+  if (narrow < 0 || sizeOf(inputs[1 - narrow].shape) < size) return undefined;
+  const count = sizeOf(inputs[narrow].shape);
+  if (count === 1) return undefined;
+  const aligned = [...new Array<number>(shape.length - inputs[narrow].shape.length).fill(1), ...inputs[narrow].shape];
+  const combine = (operand: Node, rows: Shape): Node => {
+    const operands = inputs.map((input, place) => (place === narrow ? operand : reshape(graph, input, rows)));
+    return reshape(graph, graph.apply(op, operands, rows, "float32"), shape);
+  };
+
+  const first = aligned.findIndex((length) => length > 1);
+  if (sameShape(aligned.slice(first), shape.slice(first))) {
+    let copies = Math.floor(LONG_ROW / count);
+    while (copies > 1 && (size / count) % copies !== 0) copies--;
+    if (copies < 3) return undefined;
+    const repeated = expand(graph, reshape(graph, inputs[narrow], [count]), [copies, count]);
+    return combine(reshape(graph, repeated, [copies * count]), [size / (copies * count), copies * count]);
+  }
+  const end = aligned.findLastIndex((length) => length > 1) + 1;
+  if (sameShape(aligned.slice(0, end), shape.slice(0, end)) && size / count <= SHORT_ROW) {
+    const spread = matMul(graph, reshape(graph, inputs[narrow], [count, 1]), ones(graph, size / count), false, false);
+    return combine(spread, spread.shape);
+  }
+  return undefined;
+}

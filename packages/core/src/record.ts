@@ -1,5 +1,5 @@
 import type { Backend, Fidelity, JsonObject } from "./plugin.js";
-import type { Scores } from "./scores.js";
+import type { PredictabilitySettings, Scores } from "./scores.js";
 import type { DataSource, PublishedFigures } from "./suite.js";
 import type { Track } from "./task.js";
 
@@ -35,8 +35,8 @@ export interface RunSettings {
   readonly batchSize?: number;
   /** The backend that the user named, if any. */
   readonly backend?: Backend;
-  /** The settings of predictability and strata that differ from the defaults, under the names of their flags. */
-  readonly scoring?: JsonObject;
+  /** The settings of predictability and strata that differ from the defaults. */
+  readonly scoring?: Partial<PredictabilitySettings>;
 }
 
 /** The machine, which matters to timings and to the last digits of a trained model's score. */
@@ -84,7 +84,7 @@ export interface RecordBase {
   readonly format: typeof RECORD_FORMAT;
   /** The version of the evaluation protocol. */
   readonly protocol: number;
-  /** A hash of the task, plugin, variant, options, settings and seed. Running the same again replaces the record. */
+  /** A hash of the task, plugin, variant, overrides, settings and seed. Running the same again replaces the record. */
   readonly id: string;
   /** As ranked, wrappers included: `reld+dlinear`. */
   readonly plugin: string;

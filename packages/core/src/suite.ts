@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from "./plugin.js";
+import type { PredictabilitySettings } from "./scores.js";
 import type { Track } from "./task.js";
 
 export const SUITE_FORMAT = 1;
@@ -55,6 +56,7 @@ export interface Suite {
   /** Used where `--plugins` is not given. */
   readonly plugins?: readonly string[];
   readonly seeds?: readonly number[];
+  readonly predictability?: Partial<PredictabilitySettings>;
   /** Defaults for every task. */
   readonly track?: Track;
   readonly lookback?: SuiteTask["lookback"];

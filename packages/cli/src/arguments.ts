@@ -1,0 +1,44 @@
+import { InvalidArgumentError } from "commander";
+
+/** Parses `a,b`. A flag that is given again adds to its list. */
+export function list(text: string, earlier: readonly string[] = []): string[] {
+  const items = text.split(",").map((item) => item.trim());
+  if (items.every((item) => item === "")) throw new InvalidArgumentError("Give one value or more, joined by commas.");
+  return [...new Set([...earlier, ...items.filter(Boolean)])];
+}
+
+/** Collects a flag that may be given several times, leaving its commas alone. */
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+function wholeNumber(text: string, least: number): number {
+  const value = Number(text);
+  if (!/^\d+$/.test(text.trim()) || !Number.isSafeInteger(value) || value < least) {
+    throw new InvalidArgumentError(`"${text}" is not a whole number of at least ${least}.`);
+  }
+  return value;
+}
+
+/** Parses a whole number of at least 1. */
+export function integer(text: string): number {
+  return wholeNumber(text, 1);
+}
+
+export function integerList(text: string, earlier: readonly number[] = []): number[] {
+  return [...new Set([...earlier, ...list(text).map(integer)])];
+}
+
+export function seed(text: string): number {
+  return wholeNumber(text, 0);
+}
+
+export function seedList(text: string, earlier: readonly number[] = []): number[] {
+  return [...new Set([...earlier, ...list(text).map(seed)])];
+}
+
+export function positiveNumber(text: string): number {
+  const value = Number(text);
+  if (!(value > 0 && Number.isFinite(value))) throw new InvalidArgumentError(`"${text}" is not a number above 0.`);
+  return value;
+}

@@ -1,0 +1,16 @@
+import type { Command } from "commander";
+
+interface CommandEntry {
+  readonly summary: string;
+  /** Only the command that was typed is loaded, which keeps the start quick. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+/** Every command, in the order of `--help`. */
+export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  bench: { summary: "train and score plugins, and rank them", load: () => import("./commands/bench.js") },
+  leaderboard: {
+    summary: "turn records into markdown, CSV, LaTeX and an HTML report",
+    load: () => import("./commands/leaderboard.js"),
+  },
+};

@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { COMMANDS } from "./commands.js";
+
+const BAD_USAGE = 2;
+
+/** Runs one command line, given without the program's name, and sets `process.exitCode`. */
+export async function runProgram(argv: readonly string[]): Promise<void> {
+  // npm needs `--` before a script's flags, and pnpm passes it on if it is typed out of habit.
+  const separator = argv.slice(0, 2).indexOf("--");
+  const words = argv.filter((_, index) => index !== separator);
+  try {
+    const program = await buildProgram(words[0] === "help" ? words[1] : words[0]);
+    await program.parseAsync(words, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : BAD_USAGE;
+    } else if (error instanceof Error && (error.name === "InputError" || "syscall" in error)) {
+      process.stderr.write(`error: ${error.message}\n`);
+      process.exitCode = error.name === "InputError" ? BAD_USAGE : 1;
+    } else {
+      throw error;
+    }
+  }
+}
+
+async function buildProgram(typed: string | undefined): Promise<Command> {
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const program = new Command("stratacast")
+    .description("Forecasting benchmarks under one fixed protocol, ranked within strata of predictability.")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride();
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (name === typed) (await load()).define(command);
+  }
+  return program;
+}

@@ -1,0 +1,73 @@
+import { BACKENDS } from "../plugin.js";
+import { RECORD_FORMAT, type RunRecord } from "../record.js";
+import { predictabilitySettingsSchema, scoresSchema } from "../scores-schema.js";
+import { anyObject, count, fidelity, listOf, mapOf, number, openObject, positive, text, track } from "./schema-parts.js";
+import { createValidator, refuseNewerFormat } from "./validation.js";
+
+const figure = { type: ["number", "null"] };
+const optionsByPlugin = mapOf(anyObject);
+
+// Unknown keys are allowed throughout: a later version may add some without changing the format.
+const base = openObject(
+  {
+    format: { const: RECORD_FORMAT },
+    protocol: positive,
+    id: { type: "string", pattern: "^[0-9a-f]+$" },
+    status: { enum: ["ok", "failed", "skipped"] },
+    plugin: text,
+    pluginVersion: text,
+    options: optionsByPlugin,
+    configuration: { enum: ["default", "tuned", "paper", "custom"] },
+    taskId: text,
+    track,
+    dataset: text,
+    source: openObject({}, { dataset: text, data: text }),
+    dataHash: text,
+    series: positive,
+    columns: openObject({ targets: listOf(text) }, { past: listOf(text), known: listOf(text), static: listOf(text) }),
+    split: openObject({ train: count, validation: count, test: count }),
+    lookback: positive,
+    horizon: positive,
+    seed: count,
+    backend: { enum: [...BACKENDS, "none"] },
+    settings: openObject({}, { batchSize: positive, backend: { enum: BACKENDS }, scoring: predictabilitySettingsSchema }),
+    windows: count,
+    warnings: listOf(text),
+    environment: openObject({ stratacast: text, node: text, platform: text, cpu: text, threads: positive }),
+    finishedAt: text,
+  },
+  {
+    pluginSource: text,
+    variant: text,
+    fidelity,
+    pretrainedOn: listOf(text),
+    overrides: optionsByPlugin,
+    tuning: openObject({
+      candidates: listOf(openObject({ options: optionsByPlugin, validationMse: figure }, { error: text })),
+      winner: count,
+    }),
+    imported: openObject({ file: text, sha256: text }),
+    suite: text,
+    published: mapOf(number),
+    period: positive,
+  },
+);
+
+const scored = openObject(
+  {
+    audit: openObject({ status: { enum: ["passed", "unaudited"] }, windows: count, largestDifference: number }),
+    timings: openObject({ fitSeconds: number, predictSeconds: number, totalSeconds: number }),
+  },
+  { validation: openObject({ windows: count, mse: number, mae: number }), parameters: count, details: anyObject },
+);
+
+const validateBase = createValidator<RunRecord>(base);
+const validateScored = createValidator<RunRecord>({ allOf: [scored, scoresSchema] });
+const validateUnscored = createValidator<RunRecord>(openObject({ error: text }));
+
+/** Checks that parsed JSON is a record. */
+export function parseRecord(value: unknown, where: string): RunRecord {
+  refuseNewerFormat(value, RECORD_FORMAT, where);
+  const { status } = validateBase(value, where);
+  return (status === "ok" ? validateScored : validateUnscored)(value, where);
+}

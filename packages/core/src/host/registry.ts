@@ -1,0 +1,148 @@
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import { extname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { InputError, messageOf } from "../errors.js";
+import type { ForecasterPlugin } from "../plugin.js";
+import { type DependencyContainer, token } from "./container.js";
+import { findPackages, isPath, locatePlugin, type PluginFolders, type PluginPackage } from "./discovery.js";
+import { parsePlugin } from "./plugin-schema.js";
+
+/** Turns a file into a plugin. Register one under `PLUGIN_LOADER` for each further language. */
+export interface PluginLoader {
+  /** Such as `.py`. */
+  readonly extensions: readonly string[];
+  load(file: string): Promise<unknown>;
+}
+
+export interface LoadedPlugin {
+  readonly plugin: ForecasterPlugin;
+  /** Its own, else its package's, else a hash of its file. */
+  readonly version: string;
+  /** The name or path by which it was asked for. */
+  readonly source: string;
+  /** The absolute path of its entry. */
+  readonly file: string;
+}
+
+/** A plugin with its wrappers. */
+export interface PluginStack {
+  /** Such as `reld+dlinear`. */
+  readonly name: string;
+  /** Outermost first. */
+  readonly layers: readonly LoadedPlugin[];
+}
+
+export const PLUGIN_LOADER = token<PluginLoader>("pluginLoader");
+export const PLUGIN_REGISTRY = token<PluginRegistry>("pluginRegistry");
+
+const moduleLoader: PluginLoader = {
+  extensions: [".js", ".mjs", ".cjs", ".ts", ".mts"],
+  load: async (file) => (await import(pathToFileURL(file).href)).default,
+};
+
+/** Gives a container its `PLUGIN_REGISTRY`. */
+export function registerPlugins(container: DependencyContainer, folders: PluginFolders): void {
+  container.register(PLUGIN_LOADER, { useValue: moduleLoader });
+  container.register(PLUGIN_REGISTRY, { useValue: new PluginRegistry(container, folders) });
+}
+
+/** Finds, imports and validates plugins, each once and only when it is asked for. */
+export class PluginRegistry {
+  private readonly loaded = new Map<string, Promise<LoadedPlugin>>();
+
+  constructor(
+    private readonly container: DependencyContainer,
+    private readonly folders: PluginFolders,
+  ) {}
+
+  /** The installed and built-in plugins. None is imported. */
+  packages(): PluginPackage[] {
+    return findPackages(this.folders);
+  }
+
+  /** The parts of `source`, such as `reld+./mine.mjs`, that are paths. */
+  pathsIn(source: string): string[] {
+    return this.split(source).filter(isPath);
+  }
+
+  /** Loads one plugin, without any backbone. */
+  load(source: string): Promise<LoadedPlugin> {
+    const plugin = this.loaded.get(source) ?? this.import(source);
+    this.loaded.set(source, plugin);
+    return plugin;
+  }
+
+  /** Loads a name such as `sam+reld+dlinear`, and checks that each wrapper fits what it wraps. */
+  async stack(source: string): Promise<PluginStack> {
+    const layers: LoadedPlugin[] = [];
+    const pending = this.split(source);
+    for (const [index, part] of pending.entries()) {
+      if (part === "") throw new InputError(`"${source}" lacks a plugin's name. Wrappers are written as in sam+dlinear.`);
+      const layer = await this.load(part);
+      const { name, wraps } = layer.plugin;
+      if (layers.some(({ plugin }) => plugin.name === name)) {
+        throw new InputError(`"${source}" holds two plugins named "${name}". Drop or rename one.`);
+      }
+      if (index > 0) checkFit(layers[index - 1].plugin, layer.plugin);
+      layers.push(layer);
+      if (wraps && index === pending.length - 1) pending.push(...this.split(wraps.defaultBackbone));
+    }
+    return { name: layers.map(({ plugin }) => plugin.name).join("+"), layers };
+  }
+
+  /** Splits at each `+` that is not part of an existing path. */
+  private split(source: string): string[] {
+    const parts = source.split("+");
+    let length = parts.length;
+    const head = (): string => parts.slice(0, length).join("+");
+    while (length > 1 && !(isPath(head()) && existsSync(resolve(this.folders.project, head())))) length--;
+    return [head().trim(), ...(length < parts.length ? this.split(parts.slice(length).join("+")) : [])];
+  }
+
+  private async import(source: string): Promise<LoadedPlugin> {
+    const { file, version } = locatePlugin(source, this.folders);
+    const where = `The plugin ${source}`;
+    const loaders = this.container.resolveAll(PLUGIN_LOADER);
+    const loader = loaders.find(({ extensions }) => extensions.includes(extname(file).toLowerCase()));
+    if (!loader) {
+      const known = loaders.flatMap(({ extensions }) => extensions).join(", ");
+      throw new InputError(`${where} is not a kind of file that can be loaded. Its name must end in one of ${known}.`);
+    }
+    let exported: unknown;
+    try {
+      exported = await loader.load(file);
+    } catch (error) {
+      throw new InputError(`${where} could not be imported: ${messageOf(error)}\n${importRemedy(error, file)}`);
+    }
+    const plugin = parsePlugin(exported, where);
+    return { plugin, source, file, version: plugin.version ?? version ?? fileVersion(file) };
+  }
+}
+
+function fileVersion(file: string): string {
+  return `sha256-${createHash("sha256").update(readFileSync(file)).digest("hex").slice(0, 12)}`;
+}
+
+function importRemedy(error: unknown, file: string): string {
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  if (code === "ERR_UNKNOWN_FILE_EXTENSION") return "Compile it to JavaScript first, and give the path of the result.";
+  if (code?.endsWith("MODULE_NOT_FOUND")) return "Install its dependencies, or build it, and try again.";
+  return `To see where it fails, run: node ${JSON.stringify(file)}`;
+}
+
+function checkFit(wrapper: ForecasterPlugin, backbone: ForecasterPlugin): void {
+  if (!wrapper.wraps) {
+    throw new InputError(
+      `"${wrapper.name}" is not a wrapper, so it cannot stand before "+${backbone.name}". Separate plugins with commas.`,
+    );
+  }
+  const offered = backbone.capabilities?.seams ?? [];
+  const lacking = wrapper.wraps.needs.filter((seam) => !offered.includes(seam));
+  if (lacking.length > 0) {
+    throw new InputError(
+      `"${wrapper.name}" cannot wrap "${backbone.name}", which lacks the seam ${lacking.map((seam) => `"${seam}"`).join(" and ")}. ` +
+        `Choose another backbone, such as ${wrapper.name}+${wrapper.wraps.defaultBackbone}.`,
+    );
+  }
+}

@@ -1,0 +1,129 @@
+import { resolve } from "node:path";
+import {
+  type Backend,
+  type Forecaster,
+  type ForecastInput,
+  InputError,
+  type ModelState,
+  type NdArray,
+  type Progress,
+  sizeOf,
+} from "@stratacast/core";
+import { PLUGIN_REGISTRY } from "@stratacast/core/host";
+import type { DataSource } from "@stratacast/data";
+import type { GivenOptions } from "../plan/assignments.js";
+import { buildForecaster, skipReason } from "../plugins.js";
+import { checkedPredict } from "../run/checked-predict.js";
+import { defaultBatchSize } from "../run/passes.js";
+import { isBackendRefusal } from "../run/run-job.js";
+import { PluginFault, Supervisor } from "../run/supervisor.js";
+import { CLOCK, CWD, createServices, type Host, LOG, SIGNAL } from "../services.js";
+import { ensureWritable } from "../store/atomic-file.js";
+import { writeModel } from "./model-file.js";
+import { type Setup, setUpFit, setUpSaved } from "./setup.js";
+import { ForecastTable } from "./table.js";
+
+export interface ForecastRequest extends GivenOptions {
+  readonly source: DataSource;
+  /** With `model`, it is needed only where the model's plugin is a file. */
+  readonly plugin?: string;
+  readonly lookback?: number;
+  readonly horizon?: number;
+  /** Levels between 0 and 1, for a plugin that gives quantiles. By default 0.1, 0.5 and 0.9. */
+  readonly quantiles?: readonly number[];
+  readonly seed?: number;
+  readonly backend?: Backend;
+  /** A file to store the fitted model in. */
+  readonly save?: string;
+  /** A stored model to use, in place of fitting one. */
+  readonly model?: string;
+  onProgress?(progress: Progress): void;
+}
+
+/**
+ * Fits a plugin on all of a data set, or loads a saved model, and returns the steps past the data's end as CSV.
+ * A plugin's fault is thrown as an error named `PluginFault`.
+ */
+export async function forecast(request: ForecastRequest, host?: Host): Promise<string> {
+  const services = createServices(host);
+  const log = services.resolve(LOG);
+  const savePath = request.save === undefined ? undefined : resolve(services.resolve(CWD), request.save);
+  if (savePath) await ensureWritable(savePath);
+  const setup = await (request.model === undefined ? setUpFit(services, request) : setUpSaved(services, request, request.model));
+  const { model, future, state } = setup;
+  const { layers } = await services.resolve(PLUGIN_REGISTRY).stack(setup.pluginSource);
+  for (const warning of future.warnings) log.warn?.(warning);
+
+  const supervisor = new Supervisor(services.resolve(CLOCK), services.resolve(SIGNAL));
+  let forecaster: Forecaster | undefined;
+  try {
+    const reason = await supervisor.run("skip", () => skipReason(layers, model.options, model.task));
+    if (reason) throw new InputError(`${model.plugin} cannot forecast this data: ${reason}`);
+    const context = {
+      seed: model.seed,
+      signal: supervisor.signal,
+      backend: request.backend,
+      threads: 1,
+      progress: (progress: Progress) => request.onProgress?.(progress),
+      warn: (message: string) => log.warn?.(message),
+    };
+    const made = await supervisor.run("create", () => buildForecaster(layers, model.options, model.task, context));
+    forecaster = made;
+    if ((savePath || state) && (made.fit || made.save) && !(made.save && made.load)) {
+      throw new InputError(`${model.plugin} lacks save or load, so what it learns cannot be stored. Forecast without.`);
+    }
+    if (state) await supervisor.run("load", () => made.load?.(state));
+    else await supervisor.run("fit", () => made.fit?.(future.train(), future.validation()));
+    const csv = await supervisor.run("predict", () => forecastTable(made, setup));
+    if (savePath) await writeModel(savePath, { ...model, state: await supervisor.run("save", () => stateOf(made)) });
+    return csv;
+  } catch (error) {
+    throw error instanceof PluginFault && isBackendRefusal(error, request.backend) ? error.cause : error;
+  } finally {
+    supervisor.release();
+    await forecaster?.dispose?.();
+  }
+}
+
+async function stateOf(forecaster: Forecaster): Promise<ModelState> {
+  const state = (await forecaster.save?.()) ?? { arrays: {} };
+  for (const [name, { data, shape }] of Object.entries(state.arrays)) {
+    if (data?.[Symbol.toStringTag] !== "Float32Array" || data.length !== sizeOf(shape)) {
+      throw new Error(`The array "${name}" must be { data: Float32Array, shape }, with as many values as its shape.`);
+    }
+  }
+  return state;
+}
+
+async function forecastTable(forecaster: Forecaster, { dataset, future, model: { task } }: Setup): Promise<string> {
+  const table = new ForecastTable(dataset, future.scaling, task, { cutoffs: false });
+  const predict = checkedPredict(forecaster, task);
+  const batchSize = defaultBatchSize(task);
+  let csv = table.header();
+  for (let first = 0; first < dataset.series.length; first += batchSize) {
+    const batch = (): ForecastInput => sliceInput(future.input, first, Math.min(first + batchSize, dataset.series.length));
+    csv += table.futureRows(batch(), await predict(batch()), first, future.times);
+  }
+  return csv;
+}
+
+/** A copy of the windows from `first` up to `end`. */
+function sliceInput(input: ForecastInput, first: number, end: number): ForecastInput {
+  const slice = ({ data, shape: [, ...rest] }: NdArray): NdArray => ({
+    data: data.slice(first * sizeOf(rest), end * sizeOf(rest)),
+    shape: [end - first, ...rest],
+  });
+  const { history, mask, origins, series, calendar, covariates } = input;
+  return {
+    history: slice(history),
+    mask: mask && slice(mask),
+    origins: origins.slice(first, end),
+    series: series.slice(first, end),
+    calendar: calendar && { history: slice(calendar.history), future: slice(calendar.future) },
+    covariates: covariates && {
+      past: slice(covariates.past),
+      known: slice(covariates.known),
+      static: slice(covariates.static),
+    },
+  };
+}

@@ -1,0 +1,12 @@
+export { type BenchRequest, bench } from "./bench.js";
+export { type ForecastRequest, forecast } from "./forecast/forecast.js";
+export type { Job, JobResult, Validated } from "./job.js";
+export { type DataSelection, type SelectedTask, selectTasks } from "./plan/tasks.js";
+export { createForecaster, listPlugins, loadPlugin, type PluginListing } from "./plugins.js";
+export { testDataOf } from "./run/test-data.js";
+export type { Host, Log } from "./services.js";
+export { writeAtomically } from "./store/atomic-file.js";
+export { readRecords } from "./store/records.js";
+export { listSuites, type SuiteListing } from "./suites.js";
+export { type TuneRequest, type TuneResult, tune } from "./tune.js";
+export { type Verification, type VerifyRequest, verify } from "./verify.js";

@@ -1,0 +1,33 @@
+import type { RecordBase, RunRecord, UnscoredRecord, ValidationScore } from "@stratacast/core";
+
+/** The part of a record that is known before its run starts. */
+export type RunDescription = Omit<RecordBase, "backend" | "warnings" | "environment" | "finishedAt">;
+
+/** All that is needed to carry out one run, as plain JSON, so that it can be sent to another process. */
+export interface Job {
+  readonly run: RunDescription;
+  /** How many threads it may keep busy; 1 by default. */
+  readonly threads?: number;
+  readonly timeoutSeconds?: number;
+  /** Fit, score the validation split, and stop. No test window is read. */
+  readonly validationOnly?: boolean;
+  /** A folder for the test forecasts. */
+  readonly forecastsFolder?: string;
+}
+
+export interface Validated {
+  readonly status: "validated";
+  readonly validation: ValidationScore;
+}
+
+/** A job with `validationOnly` gives `Validated` in place of a scored record. */
+export type JobResult = RunRecord | Validated;
+
+export function isUnscored(result: JobResult): result is UnscoredRecord {
+  return result.status === "failed" || result.status === "skipped";
+}
+
+/** What the registry needs to load a run's plugin again. */
+export function pluginSourceOf(run: Pick<RunDescription, "plugin" | "pluginSource">): string {
+  return run.pluginSource ?? run.plugin;
+}

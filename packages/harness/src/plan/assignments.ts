@@ -1,0 +1,41 @@
+import { InputError, type Json } from "@stratacast/core";
+import { parseOptionValue } from "@stratacast/core/host";
+import { checkPluginNames, type Layers, mergeOptions, type OptionsByPlugin } from "../plugins.js";
+
+/** `plugin.option=text`, taken apart. */
+export interface Assignment {
+  readonly plugin: string;
+  readonly option: string;
+  readonly text: string;
+  /** Reads `text`, or a part of it, as a value of the option. */
+  parse(text: string): Json;
+}
+
+/** `flag` names where the assignment was typed. `layers` are all the plugins of the run. */
+export function parseAssignment(assignment: string, flag: string, layers: Layers): Assignment {
+  const parts = /^([^.=]+)\.([^=]+)=(.*)$/s.exec(assignment);
+  if (!parts) {
+    const example = `${layers[0].plugin.name}.${/^[^.=]+=/.test(assignment) ? assignment : "option=value"}`;
+    throw new InputError(`${flag} ${assignment} is not of the form plugin.option=value, as in ${flag} ${example}.`);
+  }
+  const [, name, option, text] = parts;
+  checkPluginNames({ [name]: {} }, layers);
+  const [{ plugin }] = layers.filter((layer) => layer.plugin.name === name);
+  return { plugin: name, option, text, parse: (value) => parseOptionValue(plugin, option, value) };
+}
+
+/** Options as the user gives them: as values, as typed text, or both. */
+export interface GivenOptions {
+  /** By plugin name, such as `{ ridge: { instanceNorm: false } }`. */
+  readonly options?: OptionsByPlugin;
+  /** The same as text, such as `ridge.instanceNorm=false`. */
+  readonly set?: readonly string[];
+}
+
+export function readOptions({ options = {}, set = [] }: GivenOptions, layers: Layers): OptionsByPlugin {
+  checkPluginNames(options, layers);
+  const typed = set
+    .map((assignment) => parseAssignment(assignment, "--set", layers))
+    .map(({ plugin, option, text, parse }) => ({ [plugin]: { [option]: parse(text) } }));
+  return mergeOptions(options, ...typed);
+}

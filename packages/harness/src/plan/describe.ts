@@ -1,0 +1,70 @@
+import { EVALUATION_PROTOCOL, type ForecasterPlugin, type Json, RECORD_FORMAT } from "@stratacast/core";
+import type { PluginStack } from "@stratacast/core/host";
+import type { PreparedData } from "@stratacast/data";
+import { canonicalJson, shortHash } from "../identity.js";
+import type { RunDescription } from "../job.js";
+import { type OptionsByPlugin, resolveAllOptions } from "../plugins.js";
+import type { SelectedTask } from "./tasks.js";
+
+type PluginPart = Pick<
+  RunDescription,
+  "plugin" | "pluginSource" | "pluginVersion" | "fidelity" | "pretrainedOn" | "options" | "overrides"
+>;
+type TaskPart = Omit<RunDescription, keyof PluginPart | "id" | "configuration" | "seed" | "settings">;
+
+/** What a record says of its task. */
+export function describeTask(
+  { source, dataset, track, lookback, horizon }: Omit<SelectedTask, "entry" | "altered">,
+  { split: { train, validation, test }, test: windows }: PreparedData,
+): TaskPart {
+  const roles = Object.entries(dataset.covariates ?? {})
+    .filter(([, columns]) => columns.length > 0)
+    .map(([role, columns]) => [role, columns.map(({ name }) => name)]);
+  const identity = {
+    protocol: EVALUATION_PROTOCOL,
+    track,
+    dataHash: dataset.hash,
+    split: { train, validation, test },
+    period: dataset.period,
+    lookback,
+    horizon,
+  };
+  // The data hash covers column roles and occlusion. The spans tell apart splits whose totals happen to agree.
+  const taskId = shortHash({ ...identity, spans: windows.spans });
+  return {
+    format: RECORD_FORMAT,
+    taskId,
+    dataset: dataset.name,
+    source: { ...source },
+    ...identity,
+    series: dataset.series.length,
+    columns: { targets: dataset.channels, ...Object.fromEntries(roles) },
+    windows: windows.count,
+  };
+}
+
+/** What a record says of its plugin, whose options are validated here. */
+export function describePlugin({ name, layers }: PluginStack, given: OptionsByPlugin): PluginPart {
+  const options = resolveAllOptions(layers, given);
+  const overrides = layers.flatMap(({ plugin }) => {
+    const changed = Object.entries(given[plugin.name] ?? {}).filter(
+      ([option, value]) => canonicalJson(value) !== canonicalJson(defaultOf(plugin, option)),
+    );
+    return changed.length > 0 ? [[plugin.name, Object.fromEntries(changed)]] : [];
+  });
+  const source = layers.map((layer) => layer.source).join("+");
+  const pretrainedOn = [...new Set(layers.flatMap(({ plugin }) => plugin.pretrainedOn ?? []))];
+  return {
+    plugin: name,
+    pluginSource: source.toLowerCase() === name ? undefined : source,
+    pluginVersion: layers.map(({ version }) => version).join("+"),
+    fidelity: layers[0].plugin.fidelity,
+    pretrainedOn: pretrainedOn.length > 0 ? pretrainedOn : undefined,
+    options,
+    overrides: overrides.length > 0 ? Object.fromEntries(overrides) : undefined,
+  };
+}
+
+export function defaultOf(plugin: ForecasterPlugin, option: string): Json | undefined {
+  return (plugin.options?.properties[option] as { readonly default?: Json } | undefined)?.default;
+}

@@ -1,0 +1,107 @@
+import {
+  BACKENDS,
+  type Backend,
+  DEFAULT_PREDICTABILITY,
+  InputError,
+  type PredictabilitySettings,
+  predictabilitySettingsSchema,
+  type RunSettings,
+} from "@stratacast/core";
+import { createValidator, PLUGIN_REGISTRY } from "@stratacast/core/host";
+import { canonicalJson, identify } from "../identity.js";
+import type { RunDescription } from "../job.js";
+import { type Layers, mergeOptions, type OptionsByPlugin } from "../plugins.js";
+import { DATA, type Services } from "../services.js";
+import { type GivenOptions, readOptions } from "./assignments.js";
+import { defaultOf, describePlugin, describeTask } from "./describe.js";
+import { loadLineup } from "./lineup.js";
+import { type DataSelection, suiteOf, tasksOf } from "./tasks.js";
+
+const DEFAULT_SEEDS = [0];
+
+/** What to run. */
+export interface PlanRequest extends DataSelection, GivenOptions {
+  /** Names, package names or paths. By default, the suite's own. */
+  readonly plugins?: readonly string[];
+  /** Labels of the suite's variants to keep; `plain` is the one without a label. */
+  readonly variants?: readonly string[];
+  readonly seeds?: readonly number[];
+  readonly backend?: Backend;
+  /** The most windows in one call of `predict`. */
+  readonly batchSize?: number;
+  readonly predictability?: Partial<PredictabilitySettings>;
+}
+
+const positive = { type: "integer", minimum: 1 };
+const names = { type: "array", items: { type: "string" }, minItems: 1 };
+const checkRequest = createValidator<PlanRequest>({
+  type: "object",
+  properties: {
+    plugins: names,
+    datasets: names,
+    lookback: positive,
+    horizons: { type: "array", items: positive, minItems: 1 },
+    seeds: { type: "array", items: { type: "integer", minimum: 0 }, minItems: 1 },
+    backend: { enum: BACKENDS },
+    batchSize: positive,
+    predictability: predictabilitySettingsSchema,
+  },
+});
+
+/** Lists the runs, task by task. Every name, option and window is checked here, before any work. */
+export async function planRuns(services: Services, request: PlanRequest): Promise<RunDescription[]> {
+  checkRequest(request, "The request");
+  const listing = suiteOf(services, request);
+  const suite = listing?.suite;
+  const lineup = await loadLineup(services.resolve(PLUGIN_REGISTRY), suite, request);
+  const given = readOptions(request, lineup.layers);
+  const settings: RunSettings = {
+    batchSize: request.batchSize,
+    backend: request.backend,
+    scoring: withoutDefaults({ ...suite?.predictability, ...request.predictability }),
+  };
+
+  const runs = new Map<string, RunDescription>();
+  for (const task of await tasksOf(services, request, listing)) {
+    const { prepared } = await services.resolve(DATA).task(task);
+    const taskPart = describeTask(task, prepared);
+    for (const { stack, label, options, published, isSuitesOwn } of lineup.contendersOf(task.entry)) {
+      const pluginPart = describePlugin(stack, mergeOptions(options, given));
+      const isAsListed = !task.altered && !changesAny(given, stack.layers, options);
+      const isPaper = suite?.configuration === "paper" && isSuitesOwn && isAsListed;
+      for (const seed of request.seeds ?? suite?.seeds ?? DEFAULT_SEEDS) {
+        const run = identify({
+          ...pluginPart,
+          variant: label,
+          configuration: isPaper ? "paper" : pluginPart.overrides ? "custom" : "default",
+          suite: listing?.name,
+          published: isAsListed ? published?.[task.horizon] : undefined,
+          ...taskPart,
+          seed,
+          settings,
+        });
+        // The round trip drops what is undefined, so a run in memory equals one that was stored or sent.
+        runs.set(run.id, JSON.parse(JSON.stringify(run)));
+      }
+    }
+  }
+  if (runs.size === 0) throw new InputError("Nothing is left to run: no selected task has those plugins and variants.");
+  return [...runs.values()];
+}
+
+/** Whether `given` changes any option that these plugins would have had under the suite's `listed` ones. */
+function changesAny(given: OptionsByPlugin, layers: Layers, listed: OptionsByPlugin = {}): boolean {
+  return layers.some(({ plugin }) =>
+    Object.entries(given[plugin.name] ?? {}).some(
+      ([option, value]) =>
+        canonicalJson(value) !== canonicalJson(listed[plugin.name]?.[option] ?? defaultOf(plugin, option)),
+    ),
+  );
+}
+
+function withoutDefaults(settings: Partial<PredictabilitySettings>): Partial<PredictabilitySettings> | undefined {
+  const changed = Object.entries(settings).filter(
+    ([key, value]) => value !== undefined && value !== DEFAULT_PREDICTABILITY[key as keyof PredictabilitySettings],
+  );
+  return changed.length > 0 ? Object.fromEntries(changed) : undefined;
+}

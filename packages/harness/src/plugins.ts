@@ -1,0 +1,143 @@
+import {
+  createRandom,
+  type Forecaster,
+  type ForecasterPlugin,
+  InputError,
+  type JsonObject,
+  messageOf,
+  type RunContext,
+  type Task,
+  unknownName,
+} from "@stratacast/core";
+import { PLUGIN_REGISTRY, type PluginRegistry, resolveOptions } from "@stratacast/core/host";
+import { createServices, type Host } from "./services.js";
+
+/** Options by the name of the plugin that they are for. */
+export type OptionsByPlugin = Readonly<Record<string, JsonObject>>;
+
+/** A plugin with its wrappers, outermost first. */
+export type Layers = readonly { readonly plugin: ForecasterPlugin }[];
+
+export interface PluginListing {
+  readonly name: string;
+  readonly packageName: string;
+  readonly builtIn: boolean;
+  /** Absent, as is `version`, when there is an `error`. */
+  readonly plugin?: ForecasterPlugin;
+  readonly version?: string;
+  readonly error?: string;
+}
+
+/** Every built-in and installed plugin. One that cannot be loaded is listed with its error. */
+export function listPlugins(host?: Host): Promise<PluginListing[]> {
+  const registry = createServices(host).resolve(PLUGIN_REGISTRY);
+  return Promise.all(
+    registry.packages().map(({ name, packageName, builtIn }) =>
+      registry.load(packageName).then(
+        ({ plugin, version }) => ({ name, packageName, builtIn, plugin, version }),
+        (error) => ({ name, packageName, builtIn, error: messageOf(error) }),
+      ),
+    ),
+  );
+}
+
+/** The plugins that a name or path stands for, outermost wrapper first. */
+export async function loadPlugin(source: string, host?: Host): Promise<ForecasterPlugin[]> {
+  const { layers } = await createServices(host).resolve(PLUGIN_REGISTRY).stack(source);
+  return layers.map(({ plugin }) => plugin);
+}
+
+/**
+ * Makes a forecaster exactly as a run would, not yet fitted. `plugin` is what `--plugins` takes, or a plugin object,
+ * or a list of them with the outermost wrapper first. `options` is keyed by plugin name.
+ */
+export async function createForecaster(
+  plugin: string | ForecasterPlugin<never> | readonly ForecasterPlugin<never>[],
+  options: OptionsByPlugin,
+  task: Task,
+  seed = 0,
+  { cwd, ...context }: Partial<Omit<RunContext, "seed" | "random" | "backbone">> & Pick<Host, "cwd"> = {},
+): Promise<Forecaster> {
+  const plugins = typeof plugin === "string" ? await loadPlugin(plugin, { cwd }) : ([plugin].flat() as ForecasterPlugin[]);
+  const innermost = plugins[plugins.length - 1];
+  if (innermost.wraps) plugins.push(...(await loadPlugin(innermost.wraps.defaultBackbone, { cwd })));
+  const layers = plugins.map((one) => ({ plugin: one }));
+  checkPluginNames(options, layers);
+  const resolved = resolveAllOptions(layers, options);
+  const reason = skipReason(layers, resolved, task);
+  if (reason) throw new InputError(reason);
+  const quiet = { signal: new AbortController().signal, threads: 1, progress() {}, warn() {} };
+  return buildForecaster(layers, resolved, task, { ...quiet, ...context, seed });
+}
+
+/** Refuses options for a plugin that is not there. */
+export function checkPluginNames(options: OptionsByPlugin, layers: Layers): void {
+  const names = [...new Set(layers.map(({ plugin }) => plugin.name))];
+  const stray = Object.keys(options).find((name) => !names.includes(name));
+  if (stray !== undefined) {
+    throw new InputError(`Options are set for a plugin that is not run. ${unknownName("plugin", stray, names).message}`);
+  }
+}
+
+/** Later options override earlier ones, option by option. */
+export function mergeOptions(...all: readonly (OptionsByPlugin | undefined)[]): OptionsByPlugin {
+  const merged = new Map<string, JsonObject>();
+  for (const [name, options] of all.flatMap((byPlugin) => Object.entries(byPlugin ?? {}))) {
+    merged.set(name, { ...merged.get(name), ...options });
+  }
+  return Object.fromEntries(merged);
+}
+
+export function resolveAllOptions(layers: Layers, given: OptionsByPlugin): OptionsByPlugin {
+  return Object.fromEntries(layers.map(({ plugin }) => [plugin.name, resolveOptions(plugin, given[plugin.name])]));
+}
+
+/** Why these plugins cannot run this task, if they cannot. */
+export function skipReason(layers: Layers, options: OptionsByPlugin, task: Task): string | undefined {
+  for (const { plugin } of layers) {
+    const tracks = plugin.capabilities?.tracks;
+    if (tracks && !tracks.includes(task.track)) {
+      return `${plugin.name} does not run on the ${task.track} track, only on: ${tracks.join(", ")}.`;
+    }
+    const reason = plugin.skip?.(structuredClone(options[plugin.name]), structuredClone(task));
+    if (reason) return String(reason);
+  }
+  return undefined;
+}
+
+/** Creates the innermost plugin first, and hands each forecaster to the wrapper around it. */
+export async function buildForecaster(
+  layers: Layers,
+  options: OptionsByPlugin,
+  task: Task,
+  context: Omit<RunContext, "random" | "backbone">,
+): Promise<Forecaster> {
+  let backbone: Forecaster | undefined;
+  for (const { plugin } of layers.toReversed()) {
+    // A backbone draws the same numbers wrapped as bare, so that the difference between the two is the wrapper's.
+    const root = createRandom(context.seed);
+    const random = backbone ? root.fork("wrapper", plugin.name) : root;
+    try {
+      // Copies, so that nothing a plugin does to them reaches the record or the scorer.
+      const copies = structuredClone([options[plugin.name], task] as const);
+      const forecaster = await plugin.create(...copies, { ...context, random, backbone });
+      if (typeof forecaster?.predict !== "function") {
+        throw new Error(`${plugin.name} must return an object with a predict function.`);
+      }
+      backbone = forecaster;
+    } catch (error) {
+      await backbone?.dispose?.();
+      throw error;
+    }
+  }
+  return backbone as Forecaster;
+}
+
+/**
+ * A record or a model file may come from anybody, so it may name installed plugins but not a file to run. Returns
+ * the paths in `source` that are not among those of the plugins that the user named.
+ */
+export function unapprovedPaths(registry: PluginRegistry, source: string, named: readonly string[]): string[] {
+  const approved = named.flatMap((one) => registry.pathsIn(one));
+  return registry.pathsIn(source).filter((path) => !approved.includes(path));
+}

@@ -1,0 +1,66 @@
+import { readdir, readFile, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { InputError, type RunRecord } from "@stratacast/core";
+import { parseJson, parseRecord } from "@stratacast/core/host";
+import { fileStemOf } from "../identity.js";
+import type { RecordStore } from "../services.js";
+import { ensureFolder, writeAtomically } from "./atomic-file.js";
+
+const RECORDS_FOLDER = "records";
+
+/** Keeps each record in a file of its own, so that commands can share a folder and folders can be merged. */
+export async function folderStore(out: string): Promise<RecordStore> {
+  const folder = join(out, RECORDS_FOLDER);
+  await ensureFolder(folder);
+  return { write: (record) => writeAtomically(join(folder, `${fileStemOf(record)}.json`), formatRecord(record)) };
+}
+
+/** One line per field: short enough to commit, and a diff shows which field changed. */
+function formatRecord(record: RunRecord): string {
+  const lines = Object.entries(record)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`);
+  return `{\n${lines.join(",\n")}\n}\n`;
+}
+
+async function jsonFilesUnder(folder: string): Promise<string[]> {
+  const files: string[] = [];
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith(".") || entry.name === "node_modules") continue;
+    if (entry.isDirectory()) files.push(...(await jsonFilesUnder(path)));
+    else if (entry.name.endsWith(".json")) files.push(path);
+  }
+  return files.sort();
+}
+
+/**
+ * Reads and validates every record under a folder, or in one file, which may hold a list as `--json` prints it.
+ * Of several records of one run, the latest is kept. The order depends on the records alone.
+ */
+export async function readRecords(path: string): Promise<RunRecord[]> {
+  const found = await stat(path).catch(() => undefined);
+  if (!found) throw new InputError(`${path} does not exist. Give the folder that \`stratacast bench --out\` wrote.`);
+  const latest = new Map<string, RunRecord>();
+  for (const file of found.isDirectory() ? await jsonFilesUnder(path) : [path]) {
+    const mustBeRecords = file === path || basename(dirname(file)) === RECORDS_FOLDER;
+    for (const record of await recordsIn(file, mustBeRecords)) {
+      const rival = latest.get(record.id);
+      if (!rival || rival.finishedAt < record.finishedAt) latest.set(record.id, record);
+    }
+  }
+  const named = [...latest.values()].map((record) => ({ record, name: fileStemOf(record) }));
+  return named.sort((a, b) => (a.name < b.name ? -1 : 1)).map(({ record }) => record);
+}
+
+/** Other JSON, such as a suite, may lie beside a folder of records and is passed over. */
+async function recordsIn(file: string, mustBeRecords: boolean): Promise<RunRecord[]> {
+  const bytes = await readFile(file);
+  if (!mustBeRecords && !bytes.includes('"taskId"')) return [];
+  try {
+    return [parseJson(bytes, file)].flat().map((value) => parseRecord(value, file));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${error.message.replace(/\.?$/, ".")} If the record is damaged, remove it and repeat its run.`);
+  }
+}

@@ -1,0 +1,153 @@
+import { InputError, type RunRecord, type TuningCandidate } from "@stratacast/core";
+import { PLUGIN_REGISTRY, type PluginStack } from "@stratacast/core/host";
+import { type BenchRequest, prepareExecution, recordRuns } from "./bench.js";
+import { executeJobs } from "./executor.js";
+import { identify } from "./identity.js";
+import { isUnscored, type JobResult, pluginSourceOf, type RunDescription, type Validated } from "./job.js";
+import { parseAssignment } from "./plan/assignments.js";
+import { describePlugin } from "./plan/describe.js";
+import { planRuns } from "./plan/plan.js";
+import { type Layers, mergeOptions, type OptionsByPlugin } from "./plugins.js";
+import { createServices, type Host, STORE } from "./services.js";
+
+const MOST_CANDIDATES = 1000;
+
+export interface TuneRequest extends BenchRequest {
+  /** Each is `plugin.option=a,b,c`. Every combination is a candidate. */
+  readonly grid: readonly string[];
+  /** Stop once the winners are known. No test window is read and no record is written. */
+  readonly validationOnly?: boolean;
+}
+
+/** The choice for one plugin on one task. */
+export interface TuneResult extends Pick<RunDescription, "plugin" | "variant" | "dataset" | "lookback" | "horizon"> {
+  readonly candidates: readonly TuningCandidate[];
+  /** An index into `candidates`; `null` if none could be scored. */
+  readonly winner: number | null;
+  /** The winner on the test split, once per seed. Empty with `validationOnly`. */
+  readonly records: readonly RunRecord[];
+}
+
+/** The runs of one plugin on one task, which differ only in their seeds, and the options to try on them. */
+interface Contest {
+  readonly runs: readonly RunDescription[];
+  readonly stack: PluginStack;
+  readonly candidates: readonly OptionsByPlugin[];
+}
+
+/** Chooses options by their mean validation MSE over the seeds, then scores the winner alone on the test split. */
+export async function tune(request: TuneRequest, host?: Host): Promise<TuneResult[]> {
+  const services = createServices(host);
+  const bySeed = new Map<string, RunDescription[]>();
+  for (const run of await planRuns(services, request)) {
+    const key = identify({ ...withoutId(run), seed: 0 }).id;
+    bySeed.set(key, [...(bySeed.get(key) ?? []), run]);
+  }
+  const groups = [...bySeed.values()];
+  const registry = services.resolve(PLUGIN_REGISTRY);
+  const stacks = await Promise.all(groups.map(([run]) => registry.stack(pluginSourceOf(run))));
+  const axes = readGrid(
+    request.grid,
+    stacks.flatMap(({ layers }) => layers),
+  );
+  const contests = groups.map((runs, index) => ({ runs, stack: stacks[index], candidates: combine(axes, stacks[index]) }));
+  const trials = contests.flatMap((contest) => contest.candidates.flatMap((options) => runsWith(contest, options)));
+
+  await prepareExecution(services, request.validationOnly ? { jobs: request.jobs } : request);
+  const jobs = trials.map((run) => ({ run, validationOnly: true, timeoutSeconds: request.timeout }));
+  const pending = await executeJobs(services, jobs);
+  const choices = contests.map((contest) => {
+    const results = contest.candidates.map(() => pending.splice(0, contest.runs.length));
+    const candidates = contest.candidates.map((options, index) => summarise(options, results[index]));
+    const winner = winnerOf(candidates);
+    const isTuned = Object.keys(contest.candidates[0]).length > 0;
+    let finals: readonly RunDescription[] = [];
+    if (winner !== null && !request.validationOnly) {
+      finals = isTuned ? runsWith(contest, contest.candidates[winner], { candidates, winner }) : contest.runs;
+    }
+    // With no winner, the first candidate's failures stand as the records, so that the task is not silently absent.
+    const failures = winner === null && !request.validationOnly ? results[0].filter(isUnscored) : [];
+    return { contest, candidates, winner, finals, failures };
+  });
+
+  for (const failure of choices.flatMap(({ failures }) => failures)) await services.resolve(STORE).write(failure);
+  const finalRuns = choices.flatMap(({ finals }) => finals);
+  const records = await recordRuns(services, finalRuns, request);
+  return choices.map(({ contest, candidates, winner, finals, failures }) => {
+    const { plugin, variant, dataset, lookback, horizon } = contest.runs[0];
+    const own = [...failures, ...records.splice(0, finals.length)];
+    return { plugin, variant, dataset, lookback, horizon, candidates, winner, records: own };
+  });
+}
+
+function withoutId({ id, ...run }: RunDescription): Omit<RunDescription, "id"> {
+  return run;
+}
+
+function runsWith({ runs, stack }: Contest, options: OptionsByPlugin, tuning?: RunDescription["tuning"]): RunDescription[] {
+  if (Object.keys(options).length === 0) return [...runs];
+  return runs.map((run) =>
+    identify({
+      ...withoutId(run),
+      ...describePlugin(stack, mergeOptions(run.overrides, options)),
+      configuration: "tuned",
+      published: undefined,
+      tuning,
+    }),
+  );
+}
+
+interface Axis {
+  readonly plugin: string;
+  readonly settings: readonly OptionsByPlugin[];
+}
+
+function readGrid(grid: readonly string[], layers: Layers): Axis[] {
+  if (grid.length === 0) throw new InputError("Give the candidates, as in --grid ridge.instanceNorm=true,false.");
+  const assignments = grid.map((assignment) => parseAssignment(assignment, "--grid", layers));
+  return assignments.map(({ plugin, option, text, parse }, index) => {
+    if (assignments.slice(0, index).some((earlier) => earlier.plugin === plugin && earlier.option === option)) {
+      throw new InputError(`--grid names ${plugin}.${option} twice. Give all its values at once, joined by commas.`);
+    }
+    return { plugin, settings: [...new Set(splitValues(text))].map((value) => ({ [plugin]: { [option]: parse(value) } })) };
+  });
+}
+
+/** Splits at the commas that are outside brackets and quotes, so that `[8,16],[32]` is two values. */
+function splitValues(text: string): string[] {
+  const values = [""];
+  let depth = 0;
+  for (const [piece] of text.matchAll(/"(?:[^"\\]|\\.)*"|./gs)) {
+    depth += Number(piece === "[" || piece === "{") - Number(piece === "]" || piece === "}");
+    if (piece === "," && depth === 0) values.push("");
+    else values[values.length - 1] += piece;
+  }
+  return values.map((value) => value.trim());
+}
+
+/** Every combination of the axes that concern this stack. With no such axis, the one candidate changes nothing. */
+function combine(axes: readonly Axis[], { name, layers }: PluginStack): OptionsByPlugin[] {
+  const own = axes.filter((axis) => layers.some(({ plugin }) => plugin.name === axis.plugin));
+  const count = own.reduce((product, { settings }) => product * settings.length, 1);
+  if (count > MOST_CANDIDATES) {
+    throw new InputError(`The grid has ${count} candidates for ${name}; the limit is ${MOST_CANDIDATES}. Tune in stages.`);
+  }
+  return own.reduce<OptionsByPlugin[]>(
+    (candidates, { settings }) => candidates.flatMap((so) => settings.map((setting) => mergeOptions(so, setting))),
+    [{}],
+  );
+}
+
+function summarise(options: OptionsByPlugin, results: readonly JobResult[]): TuningCandidate {
+  const failure = results.find(isUnscored);
+  if (failure) return { options, validationMse: null, error: failure.error };
+  const total = (results as Validated[]).reduce((sum, { validation }) => sum + validation.mse, 0);
+  return { options, validationMse: total / results.length };
+}
+
+/** The first of those with the least error. */
+function winnerOf(candidates: readonly TuningCandidate[]): number | null {
+  const least = Math.min(...candidates.flatMap(({ validationMse }) => validationMse ?? []));
+  const winner = candidates.findIndex(({ validationMse }) => validationMse === least);
+  return winner < 0 ? null : winner;
+}

@@ -1,0 +1,111 @@
+import type { RunContext, WindowSet } from "@stratacast/core";
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { type Design, dot } from "./design.js";
+import { type GappedRow, gappedRows } from "./gaps.js";
+import { completeMoments, type Moments } from "./moments.js";
+
+/** The moments of consecutive forecast steps, from `firstStep` on, that are present in the same rows. */
+interface StepGroup extends Moments {
+  readonly firstStep: number;
+}
+
+/** Solves for each penalty, and keeps the weights, [horizon, lookback + 1], with the least validation error. */
+export function fitRidge(
+  design: Design,
+  penalties: readonly number[],
+  train: WindowSet,
+  validation: WindowSet,
+  context: RunContext,
+): { weights: Float32Array; penalty: number } {
+  const width = design.lookback + 1;
+  const candidates = penalties.map((penalty) => ({
+    penalty,
+    weights: new Float64Array(design.horizon * width),
+    error: 0,
+  }));
+  for (const group of stepGroups(design, train, context)) {
+    for (const { penalty, weights } of candidates) {
+      context.signal.throwIfAborted();
+      weights.set(solve(design, group, penalty), group.firstStep * width);
+    }
+  }
+  if (candidates.length > 1) {
+    for (const group of stepGroups(design, validation, context)) {
+      for (const candidate of candidates) candidate.error += excessError(width, group, candidate.weights);
+    }
+  }
+  // The larger penalty wins a tie, as when validation has no target at all.
+  const [best] = candidates
+    .filter(({ weights }) => weights.every(Number.isFinite))
+    .sort((a, b) => a.error - b.error || b.penalty - a.penalty);
+  if (!best) throw new Error("The normal equations are singular at every penalty. Set larger ridge.penalties.");
+  return { weights: Float32Array.from(best.weights), penalty: best.penalty };
+}
+
+/** Each step is regressed on the rows that have its target. Without gaps the whole horizon is one group. */
+function* stepGroups(design: Design, windows: WindowSet, { signal, random }: RunContext): Generator<StepGroup> {
+  const width = design.lookback + 1;
+  const complete = completeMoments(design, windows, signal);
+  const gapped = gappedRows(design, windows, complete.rows, random);
+  const { gram, cross } = complete;
+  let { rows } = complete;
+  const has = (row: GappedRow, step: number): boolean => step >= 0 && !Number.isNaN(row.target[step]);
+  let firstStep = 0;
+  const groupUntil = (end: number): StepGroup => ({
+    firstStep,
+    rows,
+    gram,
+    cross: cross.subarray(firstStep * width, end * width),
+  });
+  for (let step = 0; step < design.horizon; step++) {
+    const changed = gapped.filter((row) => has(row, step) !== has(row, step - 1));
+    if (changed.length > 0 && step > 0) {
+      yield groupUntil(step);
+      firstStep = step;
+    }
+    for (const row of changed) {
+      const weight = has(row, step) ? row.weight : -row.weight;
+      rows += weight;
+      // Only the lower triangle of `gram` is kept up to date, and only that is read.
+      for (let i = 0; i < width; i++) addScaled(gram, i * width, row.features, i + 1, weight * row.features[i]);
+    }
+    for (const row of gapped) {
+      if (has(row, step)) addScaled(cross, step * width, row.features, width, row.weight * row.target[step]);
+    }
+  }
+  yield groupUntil(design.horizon);
+}
+
+function addScaled(sums: Float64Array, start: number, values: Float64Array, length: number, factor: number): void {
+  for (let i = 0; i < length; i++) sums[start + i] += factor * values[i];
+}
+
+/** (X'X / n + lambda I) W = X'Y / n. A plain intercept is not penalised, which is the same as centring X and Y. */
+function solve({ lookback, instanceNorm }: Design, { rows, gram, cross }: Moments, penalty: number): Float64Array {
+  const width = lookback + 1;
+  const weights = new Float64Array(cross.length);
+  if (rows < 0.5) return weights;
+  const system = new Matrix(width, width);
+  for (let i = 0; i < width; i++) {
+    for (let j = 0; j <= i; j++) system.set(i, j, gram[i * width + j]).set(j, i, gram[i * width + j]);
+    if (i < lookback || instanceNorm) system.set(i, i, system.get(i, i) + penalty * rows);
+  }
+  const factors = new CholeskyDecomposition(system);
+  if (!factors.isPositiveDefinite()) return weights.fill(Number.NaN);
+  const sides = Matrix.from1DArray(cross.length / width, width, cross).transpose();
+  weights.set(factors.solve(sides).transpose().to1DArray());
+  return weights;
+}
+
+/** The sum of squared errors less that of the targets, which is the same for all weights: w'X'Xw - 2 w'X'y. */
+function excessError(width: number, { firstStep, gram, cross }: StepGroup, weights: Float64Array): number {
+  let error = 0;
+  for (let start = 0; start < cross.length; start += width) {
+    const at = firstStep * width + start;
+    for (let i = 0; i < width; i++) {
+      const weight = weights[at + i];
+      error += weight * (2 * dot(gram, i * width, weights, at, i) + gram[i * width + i] * weight - 2 * cross[start + i]);
+    }
+  }
+  return error;
+}

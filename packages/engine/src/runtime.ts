@@ -25,8 +25,7 @@ export async function openSession(model: Uint8Array, threads: number): Promise<S
     executionProviders: ["cpu"],
     intraOpNumThreads: threads,
     interOpNumThreads: 1,
-    graphOptimizationLevel: (process.env.OPT ?? "basic") as "basic",
-    enableMemPattern: process.env.PAT !== "0",
+    graphOptimizationLevel: "basic",
     logSeverityLevel: 4,
     ...(profile && { enableProfiling: true, profileFilePrefix: `${profile}-${sessions++}` }),
   });

@@ -71,6 +71,9 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+      table:
+        specifier: ^6.10.4
+        version: 6.10.4
 
   packages/core:
     dependencies:
@@ -209,7 +212,25 @@ importers:
         specifier: ^16.4.2
         version: 16.4.2
 
+  plugins/bsat:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/deepboots:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/dynamic-tmoe:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
@@ -280,6 +301,15 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+
+  plugins/timecat:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
 
   plugins/ucast:
     dependencies:

@@ -1,0 +1,71 @@
+import { type ReadingOptions, readingOptionProperties } from "@stratacast/data";
+import type { DataSelection } from "@stratacast/harness";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { integer, integerList, list, repeated, seed } from "./arguments.js";
+
+type Key = keyof ReadingOptions;
+
+const KEYS = Object.keys(readingOptionProperties) as Key[];
+const PLACEHOLDERS: Readonly<Partial<Record<Key, string>>> = {
+  period: "steps",
+  split: "rule",
+  missing: "values",
+  dateOrder: "order",
+  decimal: "mark",
+  separator: "character",
+  header: "line",
+  duplicates: "rule",
+  gaps: "rule",
+  layout: "kind",
+};
+
+/** Keeps repeats, since the reader joins the pieces again where a column's own name holds a comma. */
+function columns(text: string, earlier: readonly string[] = []): string[] {
+  if (text.trim() === "") throw new InvalidArgumentError("Name one column or more, joined by commas.");
+  return [...earlier, ...text.split(",").map((name) => name.trim())];
+}
+
+function optionFor(key: Key): Option {
+  const schema = readingOptionProperties[key];
+  const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const placeholder = PLACEHOLDERS[key] ?? (schema.type === "array" ? "columns" : "name");
+  const option = new Option(`--${flag} <${placeholder}>`, schema.description);
+  option.helpGroup(placeholder === "columns" ? "Columns, by name or number:" : "Reading the data:");
+  if ("enum" in schema) return option.choices(schema.enum);
+  if (schema.type === "integer") return option.argParser(schema.minimum === 0 ? seed : integer);
+  // Only the reader knows whether the comma of -200,0 is a decimal mark.
+  if (key === "missing") return option.argParser(repeated);
+  return schema.type === "array" ? option.argParser(columns) : option;
+}
+
+/** Adds the flags that say how to read a file and which column plays which part. */
+export function addReadingFlags(command: Command): Command {
+  for (const key of KEYS) command.addOption(optionFor(key));
+  return command;
+}
+
+/** The reading options among a command's parsed options. Those not given are left out. */
+export function readingOptions(options: object): ReadingOptions {
+  const parsed = new Map(Object.entries(options));
+  return Object.fromEntries(KEYS.filter((key) => parsed.get(key) !== undefined).map((key) => [key, parsed.get(key)]));
+}
+
+/** Adds the flags that choose data sets and windows, and those of `addReadingFlags`. */
+export function addDataFlags(command: Command): Command {
+  const options = [
+    new Option("--suite <name|file>", "a list of tasks (default: quick)"),
+    new Option("--datasets <names>", "data sets of the catalogue; with --suite, they narrow it").argParser(list),
+    new Option("--data <file>", "a file of your own: CSV, text, xlsx, Parquet, JSON Lines, .tsf or .npy"),
+    new Option("--lookback <steps>", "the history that a plugin sees (default: chosen to fit)").argParser(integer),
+    new Option("--horizons <steps>", "how far to forecast; with --suite, they narrow it").argParser(integerList),
+  ];
+  for (const option of options) command.addOption(option.helpGroup("Data and windows:"));
+  command.addOption(new Option("--horizon <steps>").argParser(integerList).hideHelp());
+  return addReadingFlags(command);
+}
+
+/** What the flags of `addDataFlags` select. */
+export function dataSelection(options: object): DataSelection {
+  const { suite, datasets, data, lookback, horizons, horizon } = options as DataSelection & { horizon?: number[] };
+  return { suite, datasets, data, lookback, horizons: horizons ?? horizon, reading: readingOptions(options) };
+}

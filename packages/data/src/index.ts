@@ -1,0 +1,15 @@
+export { type CatalogueEntry, catalogue, catalogueEntry } from "./catalogue/entries.js";
+export { createDataset, type Dataset, type Series, type Window } from "./dataset.js";
+export { type LoadOptions, loadDataset } from "./load.js";
+export { checkWindow, defaultWindow } from "./protocol/fit.js";
+export { type FutureData, prepareFuture } from "./protocol/future.js";
+export { type PreparedData, prepare, type TestWindows } from "./protocol/prepare.js";
+export { type Scaling, unscale } from "./protocol/scaling.js";
+export {
+  type DataSource,
+  dataSourceProperties,
+  dataSourceSchema,
+  type ReadingOptions,
+  readingOptionProperties,
+} from "./source.js";
+export { formatTime } from "./time/step.js";

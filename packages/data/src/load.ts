@@ -1,0 +1,91 @@
+import { basename, resolve } from "node:path";
+import { InputError } from "@stratacast/core";
+import { type CatalogueEntry, catalogueEntry } from "./catalogue/entries.js";
+import { type Content, createDataset, type Dataset, DEFAULT_SPLIT, type Remarks } from "./dataset.js";
+import { formatSplit, parseSplit } from "./protocol/split.js";
+import type { DataSource, ReadingOptions } from "./source.js";
+import { seasonOf, timesFrom } from "./time/step.js";
+
+export interface LoadOptions {
+  /** What a relative `data` path starts from. By default, the working folder. */
+  readonly baseFolder?: string;
+  /** Told of each download. */
+  readonly progress?: (message: string) => void;
+}
+
+/** Reads a user's file, or a catalogue data set, which is downloaded on first use. */
+export async function loadDataset(source: DataSource, { baseFolder, progress }: LoadOptions = {}): Promise<Dataset> {
+  const { dataset, data, name, ...given } = source;
+  if ((dataset === undefined) === (data === undefined)) {
+    throw new InputError('Name either a data set of the catalogue ("dataset") or a file ("data").');
+  }
+  const entry = dataset === undefined ? undefined : catalogueEntry(dataset);
+  const options = withDefaults(given, entry?.options);
+  const split = formatSplit(parseSplit(options.split ?? DEFAULT_SPLIT));
+  const remarks: Remarks = { notes: [], warnings: [] };
+  const content = entry
+    ? await readEntry(entry, options, remarks, progress)
+    : await readOwnFile(data as string, baseFolder, options, remarks);
+  const period = options.period ?? (entry ? entry.period : content.step && seasonOf(content.step));
+  return createDataset({
+    ...content,
+    ...remarks,
+    name: name ?? entry?.name ?? basename(data as string).replace(/(?<=.)\.\w+(\.gz)?$/i, ""),
+    period: period === 1 ? undefined : period,
+    split,
+  });
+}
+
+/** A column that the user gives a role loses the one that it has by default. */
+function withDefaults(given: ReadingOptions, defaults: ReadingOptions = {}): ReadingOptions {
+  const stated: ReadingOptions = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const recast = (["target", "past", "known", "static", "ignore"] as const).some((role) => role in stated);
+  return { ...defaults, ...(recast && { past: undefined, known: undefined, static: undefined }), ...stated };
+}
+
+async function readOwnFile(
+  path: string,
+  baseFolder: string | undefined,
+  options: ReadingOptions,
+  remarks: Remarks,
+): Promise<Content> {
+  const [{ readBytes }, { readContent }, { checkValues }] = await Promise.all([
+    import("./read/bytes.js"),
+    import("./read/formats.js"),
+    import("./table/quality.js"),
+  ]);
+  const bytes = await readBytes(baseFolder === undefined ? path : resolve(baseFolder, path));
+  const content = await readContent(bytes, path, options, remarks);
+  checkValues(content, remarks);
+  return content;
+}
+
+/** Rows are taken as they stand, repeats, gaps and sentinels included, as in the published figures. */
+async function readEntry(
+  entry: CatalogueEntry,
+  options: ReadingOptions,
+  remarks: Remarks,
+  progress: LoadOptions["progress"],
+): Promise<Content> {
+  const [{ defaultFolders, obtain }, { readContent }] = await Promise.all([
+    import("./catalogue/download.js"),
+    import("./read/formats.js"),
+  ]);
+  const read = async (file: CatalogueEntry["file"], how: ReadingOptions): Promise<Content> =>
+    readContent(await obtain(file, defaultFolders(), progress), file.path, how, { notes: [], warnings: [] });
+  let content = await read(entry.file, { duplicates: "keep", gaps: "ignore", decimal: "point", ...options });
+  if (entry.file.url && !entry.file.sha256) {
+    remarks.warnings.push(`The catalogue has no checksum for ${entry.name} yet, so its file was not verified.`);
+  }
+  if (entry.clock) {
+    const { start, step } = entry.clock;
+    const series = content.series.map((one) => ({ ...one, times: timesFrom(Date.parse(start), step, one.rows) }));
+    content = { ...content, series, step };
+  }
+  if (entry.adjacency && !options.target && !options.ignore) {
+    const { graphFromMatrix } = await import("./read/graph.js");
+    const [{ values, rows }] = (await read(entry.adjacency, { header: 0, decimal: "point" })).series;
+    if (rows === content.channels.length) content = { ...content, graph: graphFromMatrix(values, rows) };
+  }
+  return { ...content, window: { lookback: entry.lookback, horizon: entry.horizon } };
+}

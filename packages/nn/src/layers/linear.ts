@@ -1,8 +1,11 @@
 import { tf } from "@stratacast/engine";
 import { fanIn, type Initializer } from "../initializers.js";
+import type { Pass } from "../pass.js";
 import type { Weights } from "../weights.js";
 
 export type Layer = (x: tf.Tensor) => tf.Tensor;
+/** A layer that acts differently in training. */
+export type PassLayer = (x: tf.Tensor, pass: Pass) => tf.Tensor;
 
 export interface LinearSettings {
   /** By default, PyTorch's. */

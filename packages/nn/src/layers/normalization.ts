@@ -7,17 +7,17 @@ const EPSILON = 1e-5;
 
 const meanOfLast = (x: tf.Tensor): tf.Tensor => tf.mean(x, -1, true);
 
-/** Zero mean and unit population variance over the last axis, with the short form of its gradient. */
-export function standardize(input: tf.Tensor, epsilon: number = EPSILON): tf.Tensor {
+/** Zero mean and unit population variance along an axis, with the short form of its gradient. */
+export function standardize(input: tf.Tensor, epsilon: number = EPSILON, axis: number = -1): tf.Tensor {
+  const meanOf = (x: tf.Tensor): tf.Tensor => tf.mean(x, axis, true);
   return tf.customGrad((x, save) => {
-    const centred = tf.sub(x as tf.Tensor, meanOfLast(x as tf.Tensor));
-    const inverseDeviation = tf.rsqrt(tf.add(meanOfLast(tf.square(centred)), epsilon));
+    const centred = tf.sub(x as tf.Tensor, meanOf(x as tf.Tensor));
+    const inverseDeviation = tf.rsqrt(tf.add(meanOf(tf.square(centred)), epsilon));
     const value = tf.mul(centred, inverseDeviation);
     (save as tf.GradSaveFunc)([value, inverseDeviation]);
     return {
       value,
-      gradFunc: (dy, [y, scale]) =>
-        tf.mul(tf.sub(tf.sub(dy, meanOfLast(dy)), tf.mul(y, meanOfLast(tf.mul(dy, y)))), scale),
+      gradFunc: (dy, [y, scale]) => tf.mul(tf.sub(tf.sub(dy, meanOf(dy)), tf.mul(y, meanOf(tf.mul(dy, y)))), scale),
     };
   })(input);
 }

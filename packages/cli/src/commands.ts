@@ -9,6 +9,7 @@ interface CommandEntry {
 /** Every command, in the order of `--help`. */
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   bench: { summary: "train and score plugins, and rank them", load: () => import("./commands/bench.js") },
+  tune: { summary: "choose options by validation score, then test once", load: () => import("./commands/tune.js") },
   leaderboard: {
     summary: "turn records into markdown, CSV, LaTeX and an HTML report",
     load: () => import("./commands/leaderboard.js"),

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { COMMANDS } from "./commands.js";
+import { note } from "./output.js";
 
 const BAD_USAGE = 2;
 
@@ -15,8 +16,8 @@ export async function runProgram(argv: readonly string[]): Promise<void> {
   } catch (error) {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : BAD_USAGE;
-    } else if (error instanceof Error && (error.name === "InputError" || "syscall" in error)) {
-      process.stderr.write(`error: ${error.message}\n`);
+    } else if (error instanceof Error && (["InputError", "PluginFault"].includes(error.name) || "syscall" in error)) {
+      note(`error: ${error.message}`);
       process.exitCode = error.name === "InputError" ? BAD_USAGE : 1;
     } else {
       throw error;

@@ -58,7 +58,8 @@ export async function createForecaster(
   seed = 0,
   { cwd, ...context }: Partial<Omit<RunContext, "seed" | "random" | "backbone">> & Pick<Host, "cwd"> = {},
 ): Promise<Forecaster> {
-  const plugins = typeof plugin === "string" ? await loadPlugin(plugin, { cwd }) : ([plugin].flat() as ForecasterPlugin[]);
+  const plugins =
+    typeof plugin === "string" ? await loadPlugin(plugin, { cwd }) : ([plugin].flat() as ForecasterPlugin[]);
   const innermost = plugins[plugins.length - 1];
   if (innermost.wraps) plugins.push(...(await loadPlugin(innermost.wraps.defaultBackbone, { cwd })));
   const layers = plugins.map((one) => ({ plugin: one }));
@@ -75,7 +76,9 @@ export function checkPluginNames(options: OptionsByPlugin, layers: Layers): void
   const names = [...new Set(layers.map(({ plugin }) => plugin.name))];
   const stray = Object.keys(options).find((name) => !names.includes(name));
   if (stray !== undefined) {
-    throw new InputError(`Options are set for a plugin that is not run. ${unknownName("plugin", stray, names).message}`);
+    throw new InputError(
+      `Options are set for a plugin that is not run. ${unknownName("plugin", stray, names).message}`,
+    );
   }
 }
 

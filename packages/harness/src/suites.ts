@@ -42,7 +42,9 @@ export function loadSuite(nameOrPath: string, cwd: string): SuiteListing {
   const file = builtIn.get(name);
   if (file) return { name, suite: readSuite(file, name) };
   const path = resolve(cwd, nameOrPath);
-  if (statSync(path, { throwIfNoEntry: false })?.isFile()) return { name: nameOrPath, suite: readSuite(path, nameOrPath) };
-  if (/^[./]|\.json$/.test(name)) throw new InputError(`The suite ${nameOrPath} does not exist: there is no file ${path}.`);
+  if (statSync(path, { throwIfNoEntry: false })?.isFile())
+    return { name: nameOrPath, suite: readSuite(path, nameOrPath) };
+  if (/^[./]|\.json$/.test(name))
+    throw new InputError(`The suite ${nameOrPath} does not exist: there is no file ${path}.`);
   throw unknownName("suite", nameOrPath, [...builtIn.keys()]);
 }

@@ -50,7 +50,11 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
     request.grid,
     stacks.flatMap(({ layers }) => layers),
   );
-  const contests = groups.map((runs, index) => ({ runs, stack: stacks[index], candidates: combine(axes, stacks[index]) }));
+  const contests = groups.map((runs, index) => ({
+    runs,
+    stack: stacks[index],
+    candidates: combine(axes, stacks[index]),
+  }));
   const trials = contests.flatMap((contest) => contest.candidates.flatMap((options) => runsWith(contest, options)));
 
   await prepareExecution(services, request.validationOnly ? { jobs: request.jobs } : request);
@@ -84,7 +88,11 @@ function withoutId({ id, ...run }: RunDescription): Omit<RunDescription, "id"> {
   return run;
 }
 
-function runsWith({ runs, stack }: Contest, options: OptionsByPlugin, tuning?: RunDescription["tuning"]): RunDescription[] {
+function runsWith(
+  { runs, stack }: Contest,
+  options: OptionsByPlugin,
+  tuning?: RunDescription["tuning"],
+): RunDescription[] {
   if (Object.keys(options).length === 0) return [...runs];
   return runs.map((run) =>
     identify({
@@ -109,7 +117,10 @@ function readGrid(grid: readonly string[], layers: Layers): Axis[] {
     if (assignments.slice(0, index).some((earlier) => earlier.plugin === plugin && earlier.option === option)) {
       throw new InputError(`--grid names ${plugin}.${option} twice. Give all its values at once, joined by commas.`);
     }
-    return { plugin, settings: [...new Set(splitValues(text))].map((value) => ({ [plugin]: { [option]: parse(value) } })) };
+    return {
+      plugin,
+      settings: [...new Set(splitValues(text))].map((value) => ({ [plugin]: { [option]: parse(value) } })),
+    };
   });
 }
 
@@ -130,7 +141,9 @@ function combine(axes: readonly Axis[], { name, layers }: PluginStack): OptionsB
   const own = axes.filter((axis) => layers.some(({ plugin }) => plugin.name === axis.plugin));
   const count = own.reduce((product, { settings }) => product * settings.length, 1);
   if (count > MOST_CANDIDATES) {
-    throw new InputError(`The grid has ${count} candidates for ${name}; the limit is ${MOST_CANDIDATES}. Tune in stages.`);
+    throw new InputError(
+      `The grid has ${count} candidates for ${name}; the limit is ${MOST_CANDIDATES}. Tune in stages.`,
+    );
   }
   return own.reduce<OptionsByPlugin[]>(
     (candidates, { settings }) => candidates.flatMap((so) => settings.map((setting) => mergeOptions(so, setting))),

@@ -56,7 +56,9 @@ export async function verify(request: VerifyRequest, host?: Host): Promise<Verif
   const records = await chooseRecords(services, request);
   for (const record of records) {
     if (!isRepeatable(record)) {
-      const reason = record.imported ? "Its forecasts were made elsewhere." : `It ${record.status === "failed" ? "failed" : "was skipped"}, and has no score.`;
+      const reason = record.imported
+        ? "Its forecasts were made elsewhere."
+        : `It ${record.status === "failed" ? "failed" : "was skipped"}, and has no score.`;
       verdicts.set(record, { record, verdict: "exempt", reason });
       continue;
     }
@@ -79,7 +81,10 @@ function isRepeatable(record: RunRecord): record is ScoredRecord & { readonly im
   return record.status === "ok" && !record.imported;
 }
 
-async function chooseRecords(services: Services, { path, plugins, sample, seed = 0 }: VerifyRequest): Promise<RunRecord[]> {
+async function chooseRecords(
+  services: Services,
+  { path, plugins, sample, seed = 0 }: VerifyRequest,
+): Promise<RunRecord[]> {
   const stored = await readRecords(resolve(services.resolve(CWD), path));
   const isOf = (record: RunRecord, plugin: string): boolean => [record.plugin, record.pluginSource].includes(plugin);
   const absent = plugins?.find((plugin) => !stored.some((record) => isOf(record, plugin)));
@@ -108,8 +113,10 @@ async function jobOf(services: Services, record: ScoredRecord, request: VerifyRe
   const { id, configuration, variant, track, lookback, horizon, seed, settings } = record;
   const task = { source: record.source as DataSource, track, lookback, horizon };
   const { dataset, prepared } = await services.resolve(DATA).task(task);
-  if (dataset.hash !== record.dataHash) throw new InputError(`The data of ${record.dataset} has changed: its hash differs.`);
-  const backend = request.backend ?? (record.backend === "none" || record.backend === "compiled" ? undefined : record.backend);
+  if (dataset.hash !== record.dataHash)
+    throw new InputError(`The data of ${record.dataset} has changed: its hash differs.`);
+  const backend =
+    request.backend ?? (record.backend === "none" || record.backend === "compiled" ? undefined : record.backend);
   return {
     run: {
       ...describePlugin(stack, record.options),
@@ -123,7 +130,8 @@ async function jobOf(services: Services, record: ScoredRecord, request: VerifyRe
 
 function toleranceFor(stored: ScoredRecord, rerun: ScoredRecord): number {
   if (rerun.backend === "none") return TOLERANCES.closedForm;
-  const machineOf = ({ backend, environment: { cpu, platform } }: ScoredRecord): string => `${backend} ${cpu} ${platform}`;
+  const machineOf = ({ backend, environment: { cpu, platform } }: ScoredRecord): string =>
+    `${backend} ${cpu} ${platform}`;
   return machineOf(stored) === machineOf(rerun) ? TOLERANCES.trained : TOLERANCES.trainedElsewhere;
 }
 
@@ -134,7 +142,10 @@ function figuresOf(record: ScoredRecord): Record<"fixed" | "scores", Map<string,
     Object.entries({ windows, "reference.mse": reference.mse, p: predictability.p, mseLb: predictability.mseLb }),
   );
   const scores = new Map<string, number | null>(Object.entries(metrics));
-  scores.set("the sum of blocks", blocks.squaredError.reduce((sum, error) => sum + error, 0));
+  scores.set(
+    "the sum of blocks",
+    blocks.squaredError.reduce((sum, error) => sum + error, 0),
+  );
   for (const kind of ["strata", "priorStrata"] as const) {
     for (const [index, { count, mse }] of record[kind].entries()) {
       fixed.set(`${kind}[${index}].count`, count);
@@ -145,7 +156,8 @@ function figuresOf(record: ScoredRecord): Record<"fixed" | "scores", Map<string,
 }
 
 function compare(record: ScoredRecord, rerun: RunRecord, given: number | undefined): Verification {
-  if (rerun.status !== "ok") return { record, verdict: "differs", reason: `The run is now ${rerun.status}. ${rerun.error}` };
+  if (rerun.status !== "ok")
+    return { record, verdict: "differs", reason: `The run is now ${rerun.status}. ${rerun.error}` };
   const tolerance = given ?? toleranceFor(record, rerun);
   const [before, after] = [figuresOf(record), figuresOf(rerun)];
   const reasons: string[] = [];
@@ -153,9 +165,13 @@ function compare(record: ScoredRecord, rerun: RunRecord, given: number | undefin
   for (const kind of ["scores", "fixed"] as const) {
     for (const [name, now] of after[kind]) {
       const then = before[kind].get(name) ?? null;
-      const gap = then === null || now === null ? Number(then !== now) : Math.abs(now - then) / Math.max(Math.abs(now), SMALLEST_SCALE);
+      const gap =
+        then === null || now === null
+          ? Number(then !== now)
+          : Math.abs(now - then) / Math.max(Math.abs(now), SMALLEST_SCALE);
       difference = Math.max(difference, gap);
-      if (gap > (kind === "fixed" ? TOLERANCES.closedForm : tolerance)) reasons.push(`${name} was ${then} and is now ${now}.`);
+      if (gap > (kind === "fixed" ? TOLERANCES.closedForm : tolerance))
+        reasons.push(`${name} was ${then} and is now ${now}.`);
     }
   }
   for (const field of ["plugin", "taskId"] as const) {

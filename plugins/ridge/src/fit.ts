@@ -104,7 +104,8 @@ function excessError(width: number, { firstStep, gram, cross }: StepGroup, weigh
     const at = firstStep * width + start;
     for (let i = 0; i < width; i++) {
       const weight = weights[at + i];
-      error += weight * (2 * dot(gram, i * width, weights, at, i) + gram[i * width + i] * weight - 2 * cross[start + i]);
+      error +=
+        weight * (2 * dot(gram, i * width, weights, at, i) + gram[i * width + i] * weight - 2 * cross[start + i]);
     }
   }
   return error;

@@ -44,7 +44,8 @@ export function parsePlugin(exported: unknown, where: string): ForecasterPlugin 
   }
   const { protocol } = exported as { protocol?: unknown };
   if (protocol !== PLUGIN_PROTOCOL) {
-    const stated = protocol === undefined ? "states no protocol" : `is written for protocol ${JSON.stringify(protocol)}`;
+    const stated =
+      protocol === undefined ? "states no protocol" : `is written for protocol ${JSON.stringify(protocol)}`;
     const remedy =
       typeof protocol === "number" && protocol > PLUGIN_PROTOCOL
         ? "Upgrade Stratacast, or install an earlier version of the plugin."

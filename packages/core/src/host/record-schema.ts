@@ -1,7 +1,18 @@
 import { BACKENDS } from "../plugin.js";
 import { RECORD_FORMAT, type RunRecord } from "../record.js";
 import { predictabilitySettingsSchema, scoresSchema } from "../scores-schema.js";
-import { anyObject, count, fidelity, listOf, mapOf, number, openObject, positive, text, track } from "./schema-parts.js";
+import {
+  anyObject,
+  count,
+  fidelity,
+  listOf,
+  mapOf,
+  number,
+  openObject,
+  positive,
+  text,
+  track,
+} from "./schema-parts.js";
 import { createValidator, refuseNewerFormat } from "./validation.js";
 
 const figure = { type: ["number", "null"] };
@@ -30,7 +41,10 @@ const base = openObject(
     horizon: positive,
     seed: count,
     backend: { enum: [...BACKENDS, "none"] },
-    settings: openObject({}, { batchSize: positive, backend: { enum: BACKENDS }, scoring: predictabilitySettingsSchema }),
+    settings: openObject(
+      {},
+      { batchSize: positive, backend: { enum: BACKENDS }, scoring: predictabilitySettingsSchema },
+    ),
     windows: count,
     warnings: listOf(text),
     environment: openObject({ stratacast: text, node: text, platform: text, cpu: text, threads: positive }),

@@ -78,7 +78,8 @@ export class PluginRegistry {
     const layers: LoadedPlugin[] = [];
     const pending = this.split(source);
     for (const [index, part] of pending.entries()) {
-      if (part === "") throw new InputError(`"${source}" lacks a plugin's name. Wrappers are written as in sam+dlinear.`);
+      if (part === "")
+        throw new InputError(`"${source}" lacks a plugin's name. Wrappers are written as in sam+dlinear.`);
       const layer = await this.load(part);
       const { name, wraps } = layer.plugin;
       if (layers.some(({ plugin }) => plugin.name === name)) {

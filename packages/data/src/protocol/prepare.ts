@@ -33,6 +33,8 @@ export interface PreparedData extends TrainingData {
   readonly test: TestWindows;
   /** Per series, [rows, channels], with NaN where absent. It holds the answers, so it is for scoring alone. */
   readonly scaled: readonly Float64Array[];
+  /** Per series, how many of its first rows are training rows. */
+  readonly trainRows: readonly number[];
 }
 
 /** Splits and scales a data set, and lays its windows out. */
@@ -60,6 +62,7 @@ export function prepare(dataset: Dataset, window: Window): PreparedData {
     },
     test,
     scaled,
+    trainRows: borders.map(({ train }) => train),
   };
 }
 

@@ -49,7 +49,9 @@ export async function forecast(request: ForecastRequest, host?: Host): Promise<s
   const log = services.resolve(LOG);
   const savePath = request.save === undefined ? undefined : resolve(services.resolve(CWD), request.save);
   if (savePath) await ensureWritable(savePath);
-  const setup = await (request.model === undefined ? setUpFit(services, request) : setUpSaved(services, request, request.model));
+  const setup = await (request.model === undefined
+    ? setUpFit(services, request)
+    : setUpSaved(services, request, request.model));
   const { model, future, state } = setup;
   const { layers } = await services.resolve(PLUGIN_REGISTRY).stack(setup.pluginSource);
   for (const warning of future.warnings) log.warn?.(warning);
@@ -101,7 +103,8 @@ async function forecastTable(forecaster: Forecaster, { dataset, future, model: {
   const batchSize = defaultBatchSize(task);
   let csv = table.header();
   for (let first = 0; first < dataset.series.length; first += batchSize) {
-    const batch = (): ForecastInput => sliceInput(future.input, first, Math.min(first + batchSize, dataset.series.length));
+    const batch = (): ForecastInput =>
+      sliceInput(future.input, first, Math.min(first + batchSize, dataset.series.length));
     csv += table.futureRows(batch(), await predict(batch()), first, future.times);
   }
   return csv;

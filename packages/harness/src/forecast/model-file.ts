@@ -59,7 +59,10 @@ export async function writeModel(path: string, { state, ...rest }: SavedModel): 
     { shape, base64: Buffer.from(data.buffer, data.byteOffset, data.byteLength).toString("base64") },
   ]);
   const model: StoredModel = { ...rest, meta: state.meta, arrays: Object.fromEntries(arrays) };
-  await writeAtomically(path, `${JSON.stringify({ kind: KIND, format: MODEL_FORMAT, sha256: checksumOf(model), model })}\n`);
+  await writeAtomically(
+    path,
+    `${JSON.stringify({ kind: KIND, format: MODEL_FORMAT, sha256: checksumOf(model), model })}\n`,
+  );
 }
 
 /** `name` is the path as the user typed it. */
@@ -88,7 +91,8 @@ export async function readModel(path: string, name: string): Promise<SavedModel>
   const decoded = Object.entries(arrays).map(([key, { shape, base64 }]) => {
     // Copied out of the buffer pool, so that it is aligned and alone.
     const raw = new Uint8Array(Buffer.from(base64, "base64"));
-    if (raw.length !== sizeOf(shape) * Float32Array.BYTES_PER_ELEMENT) throw damaged(`"${key}" does not fill its shape`);
+    if (raw.length !== sizeOf(shape) * Float32Array.BYTES_PER_ELEMENT)
+      throw damaged(`"${key}" does not fill its shape`);
     return [key, { data: new Float32Array(raw.buffer), shape }];
   });
   return { ...rest, state: { arrays: Object.fromEntries(decoded), meta } };

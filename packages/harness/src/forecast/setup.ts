@@ -25,7 +25,8 @@ export interface Setup {
 
 export async function setUpFit(services: Services, request: ForecastRequest): Promise<Setup> {
   const { source, plugin: pluginSource, seed = 0 } = request;
-  if (pluginSource === undefined) throw new InputError("Name a plugin to fit with --plugin, or a saved one with --model.");
+  if (pluginSource === undefined)
+    throw new InputError("Name a plugin to fit with --plugin, or a saved one with --model.");
   const stack = await services.resolve(PLUGIN_REGISTRY).stack(pluginSource);
   const { fidelity, pretrainedOn, overrides, ...described } = describePlugin(stack, readOptions(request, stack.layers));
   const { capabilities } = stack.layers[0].plugin;
@@ -38,7 +39,11 @@ export async function setUpFit(services: Services, request: ForecastRequest): Pr
   }
 
   const dataset = await services.resolve(DATA).load(source);
-  const { note, ...window } = defaultWindow(dataset, { lookback: request.lookback, horizon: request.horizon }, "future");
+  const { note, ...window } = defaultWindow(
+    dataset,
+    { lookback: request.lookback, horizon: request.horizon },
+    "future",
+  );
   if (note) services.resolve(LOG).note?.(note);
   const future = prepareFuture(dataset, window);
   const task: Task = {
@@ -51,7 +56,18 @@ export async function setUpFit(services: Services, request: ForecastRequest): Pr
 }
 
 /** The reading options that say what the columns mean. Those of dialect belong to one file, and are not kept. */
-function rolesIn({ id, time, target, past, known, static: fixed, categorical, ignore, period, missing }: ReadingOptions) {
+function rolesIn({
+  id,
+  time,
+  target,
+  past,
+  known,
+  static: fixed,
+  categorical,
+  ignore,
+  period,
+  missing,
+}: ReadingOptions) {
   return { id, time, target, past, known, static: fixed, categorical, ignore, period, missing };
 }
 
@@ -68,10 +84,13 @@ export async function setUpSaved(services: Services, request: ForecastRequest, n
   for (const [flag, saved] of Object.entries(fixed)) {
     const given = request[flag as keyof typeof fixed];
     if (given !== undefined && String(given) !== String(saved)) {
-      throw new InputError(`${name} was fitted with ${flag} ${saved ?? "none"}, not ${given}. Drop --${flag}, or fit again.`);
+      throw new InputError(
+        `${name} was fitted with ${flag} ${saved ?? "none"}, not ${given}. Drop --${flag}, or fit again.`,
+      );
     }
   }
-  if (request.set?.length || request.options) throw new InputError(`${name} has its own options. Drop --set, or fit again.`);
+  if (request.set?.length || request.options)
+    throw new InputError(`${name} has its own options. Drop --set, or fit again.`);
 
   const registry = services.resolve(PLUGIN_REGISTRY);
   const pluginSource = request.plugin ?? pluginSourceOf(model);

@@ -1,12 +1,6 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError, type SuiteTask, type Track, unknownName } from "@stratacast/core";
-import {
-  checkWindow,
-  type DataSource,
-  type Dataset,
-  defaultWindow,
-  type ReadingOptions,
-} from "@stratacast/data";
+import { checkWindow, type DataSource, type Dataset, defaultWindow, type ReadingOptions } from "@stratacast/data";
 import { canonicalJson } from "../identity.js";
 import { CWD, createServices, DATA, type Host, LOG, type Services } from "../services.js";
 import { DEFAULT_SUITE, loadSuite, type SuiteListing } from "../suites.js";

@@ -42,7 +42,9 @@ function checkArray(
   }
   for (let at = 0; at < data.length; at++) {
     if (Number.isFinite(data[at])) continue;
-    const [window, step, channel] = shape.map((length, axis) => Math.floor(at / sizeOf(shape.slice(axis + 1))) % length);
+    const [window, step, channel] = shape.map(
+      (length, axis) => Math.floor(at / sizeOf(shape.slice(axis + 1))) % length,
+    );
     throw new Error(
       `The forecast is not finite: ${name} is ${data[at]} at step ${step}, channel ${channel} of the window at row ` +
         `${origins[window]}${series ? ` of series ${series[window]}` : ""}.`,

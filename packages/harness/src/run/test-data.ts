@@ -11,7 +11,7 @@ export function testDataOf(dataset: Dataset, { task, test, scaling, scaled, trai
     period: task.period,
     channels: dataset.channels,
     series: scaled.map((values, index) => ({
-      values: new Float32Array(values),
+      values,
       ...scaling.series[index].values,
       trainRows: trainRows[index],
       firstOrigin: spans.get(index)?.firstOrigin ?? task.lookback,

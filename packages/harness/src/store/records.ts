@@ -61,6 +61,8 @@ async function recordsIn(file: string, mustBeRecords: boolean): Promise<RunRecor
     return [parseJson(bytes, file)].flat().map((value) => parseRecord(value, file));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(`${error.message.replace(/\.?$/, ".")} If the record is damaged, remove it and repeat its run.`);
+    throw new InputError(
+      `${error.message.replace(/\.?$/, ".")} If the record is damaged, remove it and repeat its run.`,
+    );
   }
 }

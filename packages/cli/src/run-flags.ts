@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import { BACKENDS, type Backend } from "@stratacast/core";
+import type { BenchRequest } from "@stratacast/harness";
+import { type Command, Option } from "commander";
+import { integer, list, positiveNumber, repeated, seedList } from "./arguments.js";
+import { addDataFlags, dataSelection } from "./data-flags.js";
+import { addScoringFlags, scoringOptions } from "./scoring-flags.js";
+
+export interface ExecutionFlags {
+  readonly backend?: Backend;
+  readonly jobs?: number;
+  readonly timeout?: number;
+}
+
+export interface RunFlags extends ExecutionFlags {
+  readonly plugins?: string[];
+  readonly set?: string[];
+  readonly variants?: string[];
+  readonly seeds?: number[];
+  readonly batchSize?: number;
+  readonly out: string;
+  readonly saveForecasts?: string | true;
+  readonly json?: boolean;
+}
+
+export function backendOption(): Option {
+  return new Option("--backend <name>", "what runs the networks (default: compiled)").choices(BACKENDS);
+}
+
+export function setOption(): Option {
+  return new Option("--set <plugin.option=value>", "set an option of a plugin; may be repeated").argParser(repeated);
+}
+
+/** Adds the flags that say how runs are carried out. */
+export function addExecutionFlags(command: Command): Command {
+  return command
+    .addOption(backendOption())
+    .option("--jobs <count>", "the most runs at once", integer)
+    .option("--timeout <seconds>", "fail a run that takes longer", positiveNumber);
+}
+
+export function executionOptions({ backend, jobs, timeout }: ExecutionFlags): ExecutionFlags {
+  return { backend, jobs, timeout };
+}
+
+/** Adds the flags that `bench` and `tune` share. */
+export function addRunFlags(command: Command): Command {
+  command
+    .option("--plugins <a,b>", "names, packages or files; a wrapper as sam+dlinear (default: the suite's)", list)
+    .addOption(setOption())
+    .option("--variants <a,b>", "keep only these of a suite's variants; plain is the one with no label", list)
+    .option("--seeds <a,b>", "one run for each (default: the suite's, else 0)", seedList)
+    .option("--out <dir>", "the folder for records, leaderboards and the report", "results")
+    .option("--save-forecasts [dir]", "write each run's test forecasts as CSV (default: forecasts in --out)")
+    .option("--json", "print JSON in place of tables")
+    .option("--batch-size <windows>", "the most windows in one call of predict; it changes no score", integer);
+  addExecutionFlags(command);
+  addDataFlags(command);
+  return addScoringFlags(command);
+}
+
+export function runRequest(flags: RunFlags): BenchRequest {
+  const { plugins, set, variants, seeds, batchSize, out, saveForecasts } = flags;
+  return {
+    ...dataSelection(flags),
+    ...executionOptions(flags),
+    ...{ plugins, set, variants, seeds, batchSize, out },
+    saveForecasts: saveForecasts === true ? join(out, "forecasts") : saveForecasts,
+    predictability: scoringOptions(flags),
+  };
+}

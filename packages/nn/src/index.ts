@@ -15,6 +15,7 @@ export { amplitudes, inverseRealDft, realDft, type Spectrum } from "./layers/fou
 export { type Head, head, type Layer, linear, type PassLayer, project } from "./layers/linear.js";
 export { instanceNorm, layerNorm, type Normalized, revIn, standardize } from "./layers/normalization.js";
 export { patchCount, patches } from "./layers/patches.js";
+export { type Gru, gru } from "./layers/recurrent.js";
 export { narrow, swapAxes } from "./layers/shapes.js";
 export { convolveWired, type Wiring } from "./layers/wiring.js";
 export type { Inputs, Network, Outputs, TrainingPosition } from "./network.js";

@@ -28,7 +28,7 @@ importers:
         version: 7.1.2
       vitest:
         specifier: ^4.1.12
-        version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2))
+        version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0))
 
   benchmarks:
     dependencies:
@@ -50,6 +50,21 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../packages/nn
+      '@stratacast/plugin-chimera':
+        specifier: workspace:^
+        version: link:../plugins/chimera
+      '@stratacast/plugin-etsmlp':
+        specifier: workspace:^
+        version: link:../plugins/etsmlp
+      '@stratacast/plugin-hippo':
+        specifier: workspace:^
+        version: link:../plugins/hippo
+      '@stratacast/plugin-ms-ssm':
+        specifier: workspace:^
+        version: link:../plugins/ms-ssm
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
 
   packages/cli:
     dependencies:
@@ -86,6 +101,9 @@ importers:
       import-meta-resolve:
         specifier: ^4.2.0
         version: 4.2.0
+      jiti:
+        specifier: ^2.7.0
+        version: 2.7.0
       json-schema-to-ts:
         specifier: ^3.1.1
         version: 3.1.1
@@ -126,6 +144,9 @@ importers:
       '@types/papaparse':
         specifier: ^5.5.3
         version: 5.5.3
+      hyparquet-writer:
+        specifier: ^0.17.0
+        version: 0.17.0
 
   packages/engine:
     dependencies:
@@ -180,6 +201,9 @@ importers:
       '@stratacast/engine':
         specifier: workspace:^
         version: link:../engine
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
       watr:
         specifier: ^5.13.8
         version: 5.13.8
@@ -221,7 +245,25 @@ importers:
         specifier: workspace:^
         version: link:../../packages/nn
 
+  plugins/chimera:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/deepboots:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/dlinear:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
@@ -239,6 +281,40 @@ importers:
         specifier: workspace:^
         version: link:../../packages/nn
 
+  plugins/essm:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+    devDependencies:
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
+
+  plugins/etsmlp:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/hippo:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
+
   plugins/hn-mvts:
     dependencies:
       '@stratacast/core':
@@ -251,11 +327,38 @@ importers:
         specifier: ^6.15.1
         version: 6.15.1
 
+  plugins/itransformer:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/ms-ssm:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/naive:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+
+  plugins/patchtst:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
 
   plugins/reld:
     dependencies:
@@ -307,6 +410,30 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/timemixer:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/timesnet:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
@@ -1442,6 +1569,12 @@ packages:
   hyparquet-compressors@1.1.2:
     resolution: {integrity: sha512-0Hx6w0ZpVpNCefKy5xBYLTp6rKeZn/tsUzuliNzfKqSCdLcTQSfwATEoeedS703Y17k1qNS61HwRME5aOeNkPg==}
 
+  hyparquet-writer@0.17.0:
+    resolution: {integrity: sha512-GZ4QeopztjSli/Sz1dSOP/TrSKtwG2ydP2yuPMxeiZnho+PCXF7x+wx8OIVtpQn8rcv559IH1EJMHnTbv0sn+Q==}
+
+  hyparquet@1.31.5:
+    resolution: {integrity: sha512-KPVfaxW8xOiO2/4fjeiBfFNEXhGVw9tfcb9ha2iNZdJ3J/yBjEwIeAnTyyuhllFFTb9YO9wg0DfRAOnm6KCvBg==}
+
   hyparquet@1.33.0:
     resolution: {integrity: sha512-8EKLe73vRIMEKVEOe5y+kIzFxo6AvbLvd5ukd7P+yv3RvG0+TZM4qO8imbqxU6zds5pV+OeWRTMwy95mhHUheg==}
 
@@ -1496,6 +1629,10 @@ packages:
 
   isexe@2.0.0:
     resolution: {integrity: sha512-RHxMLp9lnKHGHRng9QFhRCMbYAcVpn69smSGcq3f36xjgVVWThj4qqLbTLlq7Ssj8B+fIQ1EuCEGI2lKsyQeIw==}
+
+  jiti@2.7.0:
+    resolution: {integrity: sha512-AC/7JofJvZGrrneWNaEnJeOLUx+JlGt7tNa0wZiRPT4MY1wmfKjt2+6O2p2uz2+skll8OZZmJMNqeke7kKbNgQ==}
+    hasBin: true
 
   js-yaml@3.15.3:
     resolution: {integrity: sha512-QsPdBRWuIiRWy9ig+QjZEKaDTc89F1q8fvfiT2ZKPEm0iZbIxsL3zeivFQY0qyGNIartbFz2UEm8RGgMU5mVBQ==}
@@ -2751,13 +2888,13 @@ snapshots:
       chai: 6.3.0
       tinyrainbow: 3.2.1
 
-  '@vitest/mocker@4.1.12(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2))':
+  '@vitest/mocker@4.1.12(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0))':
     dependencies:
       '@vitest/spy': 4.1.12
       estree-walker: 3.0.3
       magic-string: 0.30.21
     optionalDependencies:
-      vite: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)
+      vite: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0)
 
   '@vitest/pretty-format@4.1.12':
     dependencies:
@@ -3212,6 +3349,12 @@ snapshots:
       fzstd: 0.1.1
       hysnappy: 1.1.1
 
+  hyparquet-writer@0.17.0:
+    dependencies:
+      hyparquet: 1.31.5
+
+  hyparquet@1.31.5: {}
+
   hyparquet@1.33.0: {}
 
   hysnappy@1.1.1: {}
@@ -3249,6 +3392,8 @@ snapshots:
   is-windows@1.0.2: {}
 
   isexe@2.0.0: {}
+
+  jiti@2.7.0: {}
 
   js-yaml@3.15.3:
     dependencies:
@@ -3910,7 +4055,7 @@ snapshots:
       vega-voronoi: 5.1.3
       vega-wordcloud: 5.1.3
 
-  vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2):
+  vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0):
     dependencies:
       lightningcss: 1.33.0
       picomatch: 4.0.7
@@ -3921,12 +4066,13 @@ snapshots:
       '@types/node': 20.19.43
       esbuild: 0.28.2
       fsevents: 2.3.3
+      jiti: 2.7.0
       napi-windows-process-start-time: 0.1.0
 
-  vitest@4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)):
+  vitest@4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0)):
     dependencies:
       '@vitest/expect': 4.1.12
-      '@vitest/mocker': 4.1.12(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2))
+      '@vitest/mocker': 4.1.12(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0))
       '@vitest/pretty-format': 4.1.12
       '@vitest/runner': 4.1.12
       '@vitest/snapshot': 4.1.12
@@ -3943,7 +4089,7 @@ snapshots:
       tinyexec: 1.5.1
       tinyglobby: 0.2.17
       tinyrainbow: 3.2.1
-      vite: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)
+      vite: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0)
       why-is-node-running: 2.3.0
     optionalDependencies:
       '@types/node': 20.19.43

@@ -10,6 +10,8 @@ interface CommandEntry {
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   bench: { summary: "train and score plugins, and rank them", load: () => import("./commands/bench.js") },
   tune: { summary: "choose options by validation score, then test once", load: () => import("./commands/tune.js") },
+  forecast: { summary: "forecast past the end of a file, as CSV", load: () => import("./commands/forecast.js") },
+  verify: { summary: "run stored records again and compare the scores", load: () => import("./commands/verify.js") },
   leaderboard: {
     summary: "turn records into markdown, CSV, LaTeX and an HTML report",
     load: () => import("./commands/leaderboard.js"),

@@ -1,5 +1,5 @@
 export { type BenchRequest, bench } from "./bench.js";
-export { type ForecastRequest, forecast } from "./forecast/forecast.js";
+export { type ForecastRequest, type ForecastResult, forecast } from "./forecast/forecast.js";
 export type { Job, JobResult, Validated } from "./job.js";
 export { type DataSelection, type SelectedTask, selectTasks } from "./plan/tasks.js";
 export { createForecaster, listPlugins, loadPlugin, type PluginListing } from "./plugins.js";

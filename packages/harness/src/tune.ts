@@ -1,16 +1,14 @@
-import { InputError, type RunRecord, type TuningCandidate } from "@stratacast/core";
+import type { RunRecord, TuningCandidate } from "@stratacast/core";
 import { PLUGIN_REGISTRY, type PluginStack } from "@stratacast/core/host";
 import { type BenchRequest, prepareExecution, recordRuns } from "./bench.js";
 import { executeJobs } from "./executor.js";
 import { identify } from "./identity.js";
 import { isUnscored, type JobResult, pluginSourceOf, type RunDescription, type Validated } from "./job.js";
-import { parseAssignment } from "./plan/assignments.js";
 import { describePlugin } from "./plan/describe.js";
+import { combine, readGrid } from "./plan/grid.js";
 import { planRuns } from "./plan/plan.js";
-import { type Layers, mergeOptions, type OptionsByPlugin } from "./plugins.js";
+import { mergeOptions, type OptionsByPlugin } from "./plugins.js";
 import { createServices, type Host, STORE } from "./services.js";
-
-const MOST_CANDIDATES = 1000;
 
 export interface TuneRequest extends BenchRequest {
   /** Each is `plugin.option=a,b,c`. Every combination is a candidate. */
@@ -21,6 +19,7 @@ export interface TuneRequest extends BenchRequest {
 
 /** The choice for one plugin on one task. */
 export interface TuneResult extends Pick<RunDescription, "plugin" | "variant" | "dataset" | "lookback" | "horizon"> {
+  /** Empty for a plugin that the grid does not name, which runs as it is. */
   readonly candidates: readonly TuningCandidate[];
   /** An index into `candidates`; `null` if none could be scored. */
   readonly winner: number | null;
@@ -33,6 +32,13 @@ interface Contest {
   readonly runs: readonly RunDescription[];
   readonly stack: PluginStack;
   readonly candidates: readonly OptionsByPlugin[];
+}
+
+/** What validation made of a contest: the runs that go on to the test split, or the failures that stand for them. */
+interface Choice extends Pick<TuneResult, "candidates" | "winner"> {
+  readonly contest: Contest;
+  readonly finals: readonly RunDescription[];
+  readonly failures: readonly RunRecord[];
 }
 
 /** Chooses options by their mean validation MSE over the seeds, then scores the winner alone on the test split. */
@@ -60,18 +66,16 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
   await prepareExecution(services, request.validationOnly ? { jobs: request.jobs } : request);
   const jobs = trials.map((run) => ({ run, validationOnly: true, timeoutSeconds: request.timeout }));
   const pending = await executeJobs(services, jobs);
-  const choices = contests.map((contest) => {
+  const choices = contests.map((contest): Choice => {
     const results = contest.candidates.map(() => pending.splice(0, contest.runs.length));
     const candidates = contest.candidates.map((options, index) => summarise(options, results[index]));
     const winner = winnerOf(candidates);
-    const isTuned = Object.keys(contest.candidates[0]).length > 0;
-    let finals: readonly RunDescription[] = [];
-    if (winner !== null && !request.validationOnly) {
-      finals = isTuned ? runsWith(contest, contest.candidates[winner], { candidates, winner }) : contest.runs;
-    }
+    const choice = { contest, candidates, winner, finals: [], failures: [] };
+    if (request.validationOnly) return choice;
+    if (candidates.length === 0) return { ...choice, finals: contest.runs };
     // With no winner, the first candidate's failures stand as the records, so that the task is not silently absent.
-    const failures = winner === null && !request.validationOnly ? results[0].filter(isUnscored) : [];
-    return { contest, candidates, winner, finals, failures };
+    if (winner === null) return { ...choice, failures: results[0].filter(isUnscored) };
+    return { ...choice, finals: runsWith(contest, contest.candidates[winner], { candidates, winner }) };
   });
 
   for (const failure of choices.flatMap(({ failures }) => failures)) await services.resolve(STORE).write(failure);
@@ -93,7 +97,6 @@ function runsWith(
   options: OptionsByPlugin,
   tuning?: RunDescription["tuning"],
 ): RunDescription[] {
-  if (Object.keys(options).length === 0) return [...runs];
   return runs.map((run) =>
     identify({
       ...withoutId(run),
@@ -102,52 +105,6 @@ function runsWith(
       published: undefined,
       tuning,
     }),
-  );
-}
-
-interface Axis {
-  readonly plugin: string;
-  readonly settings: readonly OptionsByPlugin[];
-}
-
-function readGrid(grid: readonly string[], layers: Layers): Axis[] {
-  if (grid.length === 0) throw new InputError("Give the candidates, as in --grid ridge.instanceNorm=true,false.");
-  const assignments = grid.map((assignment) => parseAssignment(assignment, "--grid", layers));
-  return assignments.map(({ plugin, option, text, parse }, index) => {
-    if (assignments.slice(0, index).some((earlier) => earlier.plugin === plugin && earlier.option === option)) {
-      throw new InputError(`--grid names ${plugin}.${option} twice. Give all its values at once, joined by commas.`);
-    }
-    return {
-      plugin,
-      settings: [...new Set(splitValues(text))].map((value) => ({ [plugin]: { [option]: parse(value) } })),
-    };
-  });
-}
-
-/** Splits at the commas that are outside brackets and quotes, so that `[8,16],[32]` is two values. */
-function splitValues(text: string): string[] {
-  const values = [""];
-  let depth = 0;
-  for (const [piece] of text.matchAll(/"(?:[^"\\]|\\.)*"|./gs)) {
-    depth += Number(piece === "[" || piece === "{") - Number(piece === "]" || piece === "}");
-    if (piece === "," && depth === 0) values.push("");
-    else values[values.length - 1] += piece;
-  }
-  return values.map((value) => value.trim());
-}
-
-/** Every combination of the axes that concern this stack. With no such axis, the one candidate changes nothing. */
-function combine(axes: readonly Axis[], { name, layers }: PluginStack): OptionsByPlugin[] {
-  const own = axes.filter((axis) => layers.some(({ plugin }) => plugin.name === axis.plugin));
-  const count = own.reduce((product, { settings }) => product * settings.length, 1);
-  if (count > MOST_CANDIDATES) {
-    throw new InputError(
-      `The grid has ${count} candidates for ${name}; the limit is ${MOST_CANDIDATES}. Tune in stages.`,
-    );
-  }
-  return own.reduce<OptionsByPlugin[]>(
-    (candidates, { settings }) => candidates.flatMap((so) => settings.map((setting) => mergeOptions(so, setting))),
-    [{}],
   );
 }
 

@@ -95,6 +95,7 @@ async function chooseRecords(
   const records = stored.filter((record) => plugins?.some((plugin) => isOf(record, plugin)) ?? true);
   if (sample === undefined) return records;
   const repeatable = records.filter(isRepeatable);
+  if (repeatable.length === 0) return records;
   const drawn = createRandom(seed).permutation(repeatable.length).subarray(0, sample).sort();
   return Array.from(drawn, (index) => repeatable[index]);
 }

@@ -19,7 +19,7 @@ Examples:
 
 function candidateTable(result: TuneResult): string {
   const rows = result.candidates.map(({ options, validationMse, error }, index) => [
-    assignmentsOf(options).join(" ") || "as given",
+    assignmentsOf(options).join(" "),
     validationMse === null ? "–" : figure(validationMse),
     index === result.winner ? "winner" : (error ?? ""),
   ]);
@@ -30,14 +30,15 @@ async function run(flags: TuneFlags): Promise<void> {
   reserveStdout();
   const request = { ...runRequest(flags), grid: flags.grid, validationOnly: flags.validationOnly };
   const results = await tune(request, { log: runProgress() });
+  const contests = results.filter(({ candidates }) => candidates.length > 0);
   const records = results.flatMap((result) => result.records);
   if (flags.json) printJson(results);
   else {
-    for (const result of results) print(candidateTable(result));
+    for (const result of contests) print(candidateTable(result));
     if (records.length > 0) printLeaderboard(records);
   }
   await concludeRuns(records, request);
-  if (flags.validationOnly && results.some(({ winner }) => winner === null)) process.exitCode = 1;
+  if (flags.validationOnly && contests.some(({ winner }) => winner === null)) process.exitCode = 1;
 }
 
 export function define(command: Command): void {

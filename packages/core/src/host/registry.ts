@@ -21,8 +21,8 @@ export interface LoadedPlugin {
   readonly version: string;
   /** The name or path by which it was asked for. */
   readonly source: string;
-  /** The absolute path of its entry. */
-  readonly file: string;
+  /** The absolute path of its entry. A plugin that was given as an object has none, so no other process can load it. */
+  readonly file?: string;
 }
 
 /** A plugin with its wrappers. */
@@ -37,13 +37,32 @@ export const PLUGIN_LOADER = token<PluginLoader>("pluginLoader");
 export const PLUGIN_REGISTRY = token<PluginRegistry>("pluginRegistry");
 
 const moduleLoader: PluginLoader = {
-  extensions: [".js", ".mjs", ".cjs", ".ts", ".mts"],
-  load: async (file) => (await import(pathToFileURL(file).href)).default,
+  extensions: [".js", ".mjs", ".cjs"],
+  load: async (file) => defaultExportOf(await import(pathToFileURL(file).href)),
 };
+
+/** The packages that such a file imports are loaded by Node itself, so it shares one TensorFlow.js with the engine. */
+const typeScriptLoader: PluginLoader = {
+  extensions: [".ts", ".mts", ".cts"],
+  async load(file) {
+    const { createJiti } = await import("jiti");
+    return defaultExportOf(await createJiti(file, { fsCache: false, interopDefault: false }).import(file));
+  },
+};
+
+/** A module that was compiled to CommonJS holds its default export one level down. */
+function defaultExportOf(module: unknown): unknown {
+  const exported = (module as { default?: { __esModule?: boolean; default?: unknown } } | undefined)?.default;
+  return exported?.__esModule ? exported.default : exported;
+}
+
+/** Marks the source of a plugin that was given as an object, so that its records are not taken for a package's. */
+const INLINE = "inline:";
 
 /** Gives a container its `PLUGIN_REGISTRY`. */
 export function registerPlugins(container: DependencyContainer, folders: PluginFolders): void {
   container.register(PLUGIN_LOADER, { useValue: moduleLoader });
+  container.register(PLUGIN_LOADER, { useValue: typeScriptLoader });
   container.register(PLUGIN_REGISTRY, { useValue: new PluginRegistry(container, folders) });
 }
 
@@ -64,6 +83,16 @@ export class PluginRegistry {
   /** The parts of `source`, such as `reld+./mine.mjs`, that are paths. */
   pathsIn(source: string): string[] {
     return this.split(source).filter(isPath);
+  }
+
+  /** Adds a plugin that is already in memory, and returns the source by which to ask for it. */
+  add(candidate: unknown): string {
+    const plugin = parsePlugin(candidate, "The plugin given as an object");
+    const source = INLINE + plugin.name;
+    if (this.loaded.has(source))
+      throw new InputError(`Two plugins are named "${plugin.name}". Change the name of one.`);
+    this.loaded.set(source, Promise.resolve({ plugin, source, version: plugin.version ?? "unversioned" }));
+    return source;
   }
 
   /** Loads one plugin, without any backbone. */
@@ -102,6 +131,9 @@ export class PluginRegistry {
   }
 
   private async import(source: string): Promise<LoadedPlugin> {
+    if (source.startsWith(INLINE)) {
+      throw new InputError(`${source} was an object in another program, and only that program can run it.`);
+    }
     const { file, version } = locatePlugin(source, this.folders);
     const where = `The plugin ${source}`;
     const loaders = this.container.resolveAll(PLUGIN_LOADER);
@@ -127,8 +159,8 @@ function fileVersion(file: string): string {
 
 function importRemedy(error: unknown, file: string): string {
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
-  if (code === "ERR_UNKNOWN_FILE_EXTENSION") return "Compile it to JavaScript first, and give the path of the result.";
   if (code?.endsWith("MODULE_NOT_FOUND")) return "Install its dependencies, or build it, and try again.";
+  if (typeScriptLoader.extensions.includes(extname(file))) return "Mend it and try again.";
   return `To see where it fails, run: node ${JSON.stringify(file)}`;
 }
 

@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import {
   type Backend,
@@ -18,7 +19,7 @@ import { defaultBatchSize } from "../run/passes.js";
 import { isBackendRefusal } from "../run/run-job.js";
 import { PluginFault, Supervisor } from "../run/supervisor.js";
 import { CLOCK, CWD, createServices, type Host, LOG, SIGNAL } from "../services.js";
-import { ensureWritable } from "../store/atomic-file.js";
+import { ensureWritable, writeAtomically } from "../store/atomic-file.js";
 import { writeModel } from "./model-file.js";
 import { type Setup, setUpFit, setUpSaved } from "./setup.js";
 import { ForecastTable } from "./table.js";
@@ -35,20 +36,26 @@ export interface ForecastRequest extends GivenOptions {
   readonly backend?: Backend;
   /** A file to store the fitted model in. */
   readonly save?: string;
+  /** A file to write the CSV to. */
+  readonly out?: string;
   /** A stored model to use, in place of fitting one. */
   readonly model?: string;
   onProgress?(progress: Progress): void;
 }
 
+export interface ForecastResult {
+  /** One row per series and step, in original units. */
+  readonly csv: string;
+}
+
 /**
- * Fits a plugin on all of a data set, or loads a saved model, and returns the steps past the data's end as CSV.
+ * Fits a plugin on all of a data set, or loads a saved model, and forecasts the steps past the data's end.
  * A plugin's fault is thrown as an error named `PluginFault`.
  */
-export async function forecast(request: ForecastRequest, host?: Host): Promise<string> {
+export async function forecast(request: ForecastRequest, host?: Host): Promise<ForecastResult> {
   const services = createServices(host);
   const log = services.resolve(LOG);
-  const savePath = request.save === undefined ? undefined : resolve(services.resolve(CWD), request.save);
-  if (savePath) await ensureWritable(savePath);
+  const { save: savePath, out: outPath } = await outputPaths(services.resolve(CWD), request);
   const setup = await (request.model === undefined
     ? setUpFit(services, request)
     : setUpSaved(services, request, request.model));
@@ -78,13 +85,31 @@ export async function forecast(request: ForecastRequest, host?: Host): Promise<s
     else await supervisor.run("fit", () => made.fit?.(future.train(), future.validation()));
     const csv = await supervisor.run("predict", () => forecastTable(made, setup));
     if (savePath) await writeModel(savePath, { ...model, state: await supervisor.run("save", () => stateOf(made)) });
-    return csv;
+    if (outPath) await writeAtomically(outPath, csv);
+    return { csv };
   } catch (error) {
     throw error instanceof PluginFault && isBackendRefusal(error, request.backend) ? error.cause : error;
   } finally {
     supervisor.release();
     await forecaster?.dispose?.();
   }
+}
+
+/** Checks, before any fitting, that each output can be written and would replace no other file of the request. */
+async function outputPaths(cwd: string, request: ForecastRequest): Promise<{ save?: string; out?: string }> {
+  const { source, plugin, model, save, out } = request;
+  const files = Object.entries({ data: source.data, plugin, model, save, out }).flatMap(([flag, name]) => {
+    const path = name === undefined ? undefined : resolve(cwd, name);
+    return path ? [{ flag, path, real: existsSync(path) ? realpathSync(path) : path }] : [];
+  });
+  const outputs = files.filter(({ flag }) => flag === "save" || flag === "out");
+  for (const { flag, path, real } of outputs) {
+    const rival = files.find((other) => other.flag !== flag && other.real === real);
+    if (rival)
+      throw new InputError(`--${flag} would overwrite ${path}, the file of --${rival.flag}. Give another name.`);
+    await ensureWritable(path);
+  }
+  return Object.fromEntries(outputs.map(({ flag, path }) => [flag, path]));
 }
 
 async function stateOf(forecaster: Forecaster): Promise<ModelState> {

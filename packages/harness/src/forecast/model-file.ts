@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { InputError, type JsonObject, type ModelState, messageOf, sizeOf, type Task } from "@stratacast/core";
 import { createValidator, parseJson } from "@stratacast/core/host";
 import type { Dataset, ReadingOptions, Scaling } from "@stratacast/data";
+import { canonicalJson } from "../identity.js";
 import type { OptionsByPlugin } from "../plugins.js";
 import { writeAtomically } from "../store/atomic-file.js";
 
@@ -48,9 +49,10 @@ const checkModel = createValidator<StoredModel>(
   }),
 );
 
+/** Of the content alone, so that a tool may indent the file or sort its keys. */
 const checksumOf = (model: unknown): string =>
   createHash("sha256")
-    .update(JSON.stringify(model ?? null))
+    .update(canonicalJson(model ?? null))
     .digest("hex");
 
 export async function writeModel(path: string, { state, ...rest }: SavedModel): Promise<void> {

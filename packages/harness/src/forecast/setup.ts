@@ -6,7 +6,7 @@ import { canonicalJson } from "../identity.js";
 import { pluginSourceOf } from "../job.js";
 import { readOptions } from "../plan/assignments.js";
 import { describePlugin } from "../plan/describe.js";
-import { unapprovedPaths } from "../plugins.js";
+import { type Layers, unapprovedPaths } from "../plugins.js";
 import { CWD, DATA, LOG, type Services } from "../services.js";
 import type { ForecastRequest } from "./forecast.js";
 import { readModel, type SavedModel } from "./model-file.js";
@@ -48,7 +48,7 @@ export async function setUpFit(services: Services, request: ForecastRequest): Pr
   const future = prepareFuture(dataset, window);
   const task: Task = {
     ...future.task,
-    track: trackOf(future.task),
+    track: trackOf(future.task, stack.layers),
     quantiles: capabilities?.quantiles ? levels : undefined,
   };
   const model = { ...described, seed, task, scaling: future.scaling, step: dataset.step, reading: rolesIn(source) };
@@ -71,10 +71,12 @@ function rolesIn({
   return { id, time, target, past, known, static: fixed, categorical, ignore, period, missing };
 }
 
-function trackOf({ grid, graph, covariates }: FutureData["task"]): Track {
-  if (grid) return "grid";
-  if (graph) return "graph";
-  return covariates ? "covariates" : "standard";
+/** The richest track that the data allows and the plugin runs. */
+function trackOf({ grid, graph, covariates }: FutureData["task"], layers: Layers): Track {
+  const allowed = [grid && "grid", graph && "graph", covariates && "covariates"] as const;
+  const isRun = (track: Track): boolean =>
+    layers.every(({ plugin }) => plugin.capabilities?.tracks?.includes(track) ?? true);
+  return allowed.find((track) => track && isRun(track)) ?? "standard";
 }
 
 export async function setUpSaved(services: Services, request: ForecastRequest, name: string): Promise<Setup> {

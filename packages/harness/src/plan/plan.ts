@@ -2,6 +2,7 @@ import {
   BACKENDS,
   type Backend,
   DEFAULT_PREDICTABILITY,
+  type ForecasterPlugin,
   InputError,
   type PredictabilitySettings,
   predictabilitySettingsSchema,
@@ -21,8 +22,8 @@ const DEFAULT_SEEDS = [0];
 
 /** What to run. */
 export interface PlanRequest extends DataSelection, GivenOptions {
-  /** Names, package names or paths. By default, the suite's own. */
-  readonly plugins?: readonly string[];
+  /** Names, package names, paths or plugin objects. By default, the suite's own. */
+  readonly plugins?: readonly (string | ForecasterPlugin<never>)[];
   /** Labels of the suite's variants to keep; `plain` is the one without a label. */
   readonly variants?: readonly string[];
   readonly seeds?: readonly number[];
@@ -37,7 +38,7 @@ const names = { type: "array", items: { type: "string" }, minItems: 1 };
 const checkRequest = createValidator<PlanRequest>({
   type: "object",
   properties: {
-    plugins: names,
+    plugins: { type: "array", minItems: 1 },
     datasets: names,
     lookback: positive,
     horizons: { type: "array", items: positive, minItems: 1 },
@@ -53,7 +54,9 @@ export async function planRuns(services: Services, request: PlanRequest): Promis
   checkRequest(request, "The request");
   const listing = suiteOf(services, request);
   const suite = listing?.suite;
-  const lineup = await loadLineup(services.resolve(PLUGIN_REGISTRY), suite, request);
+  const registry = services.resolve(PLUGIN_REGISTRY);
+  const plugins = request.plugins?.map((plugin) => (typeof plugin === "string" ? plugin : registry.add(plugin)));
+  const lineup = await loadLineup(registry, suite, { plugins, variants: request.variants });
   const given = readOptions(request, lineup.layers);
   const settings: RunSettings = {
     batchSize: request.batchSize,

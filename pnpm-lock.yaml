@@ -68,6 +68,9 @@ importers:
 
   packages/cli:
     dependencies:
+      '@stratacast/conformance':
+        specifier: workspace:^
+        version: link:../conformance
       '@stratacast/core':
         specifier: workspace:^
         version: link:../core
@@ -89,6 +92,22 @@ importers:
       table:
         specifier: ^6.10.4
         version: 6.10.4
+
+  packages/conformance:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../core
+      '@stratacast/data':
+        specifier: workspace:^
+        version: link:../data
+      '@stratacast/harness':
+        specifier: workspace:^
+        version: link:../harness
+    devDependencies:
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../engine
 
   packages/core:
     dependencies:
@@ -449,6 +468,9 @@ importers:
 
   test:
     dependencies:
+      '@stratacast/conformance':
+        specifier: workspace:^
+        version: link:../packages/conformance
       '@stratacast/core':
         specifier: workspace:^
         version: link:../packages/core

@@ -142,3 +142,37 @@ export async function lossGradients(
   await compiled.dispose();
   return { loss: loss.data[0], gradients };
 }
+
+/** The largest change in a forecast under each of three changes to its batch. */
+export interface Sensitivities {
+  /** Of f(3x + 2) from 3 f(x) + 2: near zero under instance normalisation. */
+  readonly toLevelAndScale: number;
+  /** Of the other channels, when the first is squared. */
+  readonly toOtherChannels: number;
+  /** Of the first window, when the others' histories and calendars are squared. */
+  readonly toOtherWindows: number;
+}
+
+/** For a batch of several windows and channels. */
+export async function sensitivities(forecaster: NeuralForecaster, batch: LabelledBatch): Promise<Sensitivities> {
+  const { history, calendar } = batch;
+  const forecast = async (changes: Partial<LabelledBatch>): Promise<NdArray> =>
+    (await forecaster.predict({ ...batch, ...changes })).point;
+  const affine = (array: NdArray): NdArray => mapChannels(array, (value) => 3 * value + 2);
+  const laterChannels = (array: NdArray): NdArray => mapChannels(array, (value, channel) => (channel > 0 ? value : 0));
+  const firstWindow = ({ data, shape }: NdArray): Float32Array => data.subarray(0, data.length / shape[0]);
+  const squareLater = (array: NdArray): NdArray =>
+    mapChannels(array, (value, _, index) => (index < array.data.length / array.shape[0] ? value : value ** 2));
+
+  const before = await forecast({});
+  const oneChannel = await forecast({ history: mapChannels(history, (value, c) => (c === 0 ? value ** 2 : value)) });
+  const laterWindows = await forecast({
+    history: squareLater(history),
+    calendar: calendar && { history: squareLater(calendar.history), future: squareLater(calendar.future) },
+  });
+  return {
+    toLevelAndScale: maxDifference(await forecast({ history: affine(history) }), affine(before)),
+    toOtherChannels: maxDifference(laterChannels(oneChannel), laterChannels(before)),
+    toOtherWindows: maxDifference(firstWindow(laterWindows), firstWindow(before)),
+  };
+}

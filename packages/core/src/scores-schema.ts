@@ -121,20 +121,34 @@ const diagnostics = object<Shapes.Diagnostics>({
   samples: list(sample),
 });
 
-/** The JSON Schema of `Scores`. Unknown fields are allowed, so that a record can gain some within its format. */
-export const scoresSchema: ObjectSchema = object<Shapes.Scores>({
-  metrics: object<Shapes.Metrics>(metrics),
-  valueCounts: object<Shapes.ValueCounts>({
-    scored: count,
-    absent: count,
-    undefinedMase: count,
-    undefinedSmape: count,
-    undefinedWape: count,
-  }),
-  reference: object<Shapes.Scores["reference"]>({ period: count, ...metrics }),
-  predictability,
-  strata,
-  priorStrata: strata,
-  blocks,
-  diagnostics,
+const quantiles = object<Shapes.QuantileScores>({
+  levels: list(number),
+  source: { enum: ["plugin", "residuals"] },
+  pinball: number,
+  wql: figure,
+  qRisk: list(figure),
+  intervals: list(object<Shapes.IntervalScores>({ nominal: number, coverage: number, width: number })),
+  crossed: count,
 });
+
+/** The JSON Schema of `Scores`. Unknown fields are allowed, so that a record can gain some within its format. */
+export const scoresSchema: ObjectSchema = object<Shapes.Scores>(
+  {
+    metrics: object<Shapes.Metrics>(metrics),
+    quantiles,
+    valueCounts: object<Shapes.ValueCounts>({
+      scored: count,
+      absent: count,
+      undefinedMase: count,
+      undefinedSmape: count,
+      undefinedWape: count,
+    }),
+    reference: object<Shapes.Scores["reference"]>({ period: count, ...metrics }),
+    predictability,
+    strata,
+    priorStrata: strata,
+    blocks,
+    diagnostics,
+  },
+  ["quantiles"],
+);

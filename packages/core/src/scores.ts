@@ -126,6 +126,31 @@ export interface Metrics {
   readonly wape: Figure;
 }
 
+/** A central interval between two quantiles. */
+export interface IntervalScores {
+  /** The share of the targets that it should hold, and the share that it does, its ends included. */
+  readonly nominal: number;
+  readonly coverage: number;
+  /** Its mean width, in scaled units. */
+  readonly width: number;
+}
+
+export interface QuantileScores {
+  readonly levels: readonly number[];
+  /** The plugin's own quantiles, or its point forecast plus quantiles of its validation residuals. */
+  readonly source: "plugin" | "residuals";
+  /** The mean over values and levels, in scaled units. */
+  readonly pinball: number;
+  /** Weighted quantile loss: the mean of `qRisk`. */
+  readonly wql: Figure;
+  /** Per level, twice the pinball loss over the sum of |truth|, in original units. It is defined where WAPE is. */
+  readonly qRisk: readonly Figure[];
+  /** One for each pair of levels q and 1 - q, widest first. */
+  readonly intervals: readonly IntervalScores[];
+  /** Target values whose quantiles were out of order. They are scored as given. */
+  readonly crossed: number;
+}
+
 /** Target values, one per window, step and channel. */
 export interface ValueCounts {
   readonly scored: number;
@@ -224,6 +249,8 @@ export interface Diagnostics {
 /** All that scoring adds to a record. */
 export interface Scores {
   readonly metrics: Metrics;
+  /** Present where the task asks for quantiles. */
+  readonly quantiles?: QuantileScores;
   readonly valueCounts: ValueCounts;
   /** Seasonal naive on the same windows. A period of 1 means that it fell back to naive. */
   readonly reference: Metrics & { readonly period: number };

@@ -32,7 +32,7 @@ async function run(folder: string, { check }: { check?: boolean }): Promise<void
   if (check) {
     const problem = await staleness(markdown, records);
     if (problem) process.exitCode = 1;
-    note(problem ? `${markdown} ${problem}. Run the command without --check to renew it.` : `${markdown} is current.`);
+    note(problem ? `${markdown} ${problem}. To renew it: stratacast leaderboard ${folder}` : `${markdown} is current.`);
     return;
   }
   const report = await writeLeaderboard(folder, records);

@@ -3,7 +3,7 @@ import { meanOfPresent, ratio } from "../numbers.js";
 import type { TestData, TestSeries } from "../test-data.js";
 
 /** A zero that was scaled and held in 32 bits comes back within this share of the channel's mean. */
-const ZERO_TOLERANCE = 2 ** -22;
+export const ZERO_TOLERANCE = 2 ** -22;
 
 /**
  * MASE's denominator per channel, in scaled units: the mean absolute change over one season of the training rows,

@@ -4,25 +4,28 @@ import type { Difficulty } from "../difficulty/difficulty.js";
 import { groupsOf, meanOfPresent, range, rounded, spreadEvenly } from "../numbers.js";
 import { type Layout, layOut, type TestData } from "../test-data.js";
 import { PointErrors, seasonalScales } from "./point-errors.js";
+import { QuantileErrors, type QuantileTask } from "./quantile-errors.js";
 import { StratifiedErrors, UNSTRATIFIED } from "./stratified.js";
 import { BlockTally, curveOf, type Tally, tallies } from "./tally.js";
 
 const MOST_CHANNELS = 32;
 const MOST_STEP_GROUPS = 48;
+const NOTHING: NdArray = { data: new Float32Array(0), shape: [] };
 
 /** Scores forecasts as they come. Sums are float64 and in one fixed order, so batch size changes no digit. */
 export interface Scorer {
   /**
    * Adds the next windows, series by series and in time order. `history` is [windows, lookback, channels], filled as
-   * the plugin got it, and gives seasonal naive its forecast. `point` is [windows, horizon, channels].
+   * the plugin got it, and gives seasonal naive its forecast. `point` is [windows, horizon, channels]. A scorer that
+   * was given quantile levels also needs `quantiles`, [windows, horizon, channels, levels].
    */
-  add(history: NdArray, point: NdArray): void;
+  add(history: NdArray, point: NdArray, quantiles?: NdArray): void;
   /** Throws unless every window has been added. */
   finish(): Scores;
 }
 
-export function createScorer(data: TestData, difficulty: Difficulty): Scorer {
-  return new StreamingScorer(data, difficulty);
+export function createScorer(data: TestData, difficulty: Difficulty, quantiles?: QuantileTask): Scorer {
+  return new StreamingScorer(data, difficulty, quantiles);
 }
 
 class StreamingScorer implements Scorer {
@@ -33,6 +36,7 @@ class StreamingScorer implements Scorer {
   private readonly overall: BlockTally;
   private readonly byChannel: readonly Tally[];
   private readonly stratified?: StratifiedErrors;
+  private readonly quantiles?: QuantileErrors;
   private added = 0;
   /** The series now being scored, as an index into the layout, and its denominators for MASE. */
   private current = -1;
@@ -41,6 +45,7 @@ class StreamingScorer implements Scorer {
   constructor(
     private readonly data: TestData,
     private readonly difficulty: Difficulty,
+    quantiles?: QuantileTask,
   ) {
     const { predictability, instances } = difficulty;
     this.layout = layOut(data);
@@ -53,21 +58,27 @@ class StreamingScorer implements Scorer {
     this.overall = new BlockTally(this.layout.span, data.horizon);
     this.byChannel = tallies(this.layout.channels);
     this.stratified = instances && new StratifiedErrors(data, this.layout, predictability, instances);
+    this.quantiles = quantiles && new QuantileErrors(quantiles, data.horizon, this.layout.channels);
   }
 
-  add(history: NdArray, point: NdArray): void {
+  add(history: NdArray, point: NdArray, quantiles?: NdArray): void {
     const { lookback, horizon } = this.data;
     const { channels, windows } = this.layout;
     const count = point.shape[0];
     expectShape("history", history, [count, lookback, channels]);
     expectShape("forecast", point, [count, horizon, channels]);
+    const levels = this.quantiles?.levelCount ?? 0;
+    if (this.quantiles) expectShape("quantile forecast", quantiles ?? NOTHING, [count, horizon, channels, levels]);
     if (this.added + count > windows) throw new RangeError(`Got ${this.added + count} windows of ${windows}.`);
     for (let w = 0; w < count; w++) {
-      this.addWindow(history.data, ((w + 1) * lookback - this.period) * channels, point.data, w * horizon * channels);
+      const at = w * horizon * channels;
+      const origin = this.addWindow(history.data, ((w + 1) * lookback - this.period) * channels, point.data, at);
+      if (quantiles) this.quantiles?.add(this.layout.series[this.current], origin, quantiles.data, at * levels);
     }
   }
 
-  private addWindow(history: Float32Array, lastSeasonAt: number, point: Float32Array, pointAt: number): void {
+  /** Returns the window's origin. */
+  private addWindow(history: Float32Array, lastSeasonAt: number, point: Float32Array, pointAt: number): number {
     const { layout, model, reference } = this;
     const window = this.added++;
     if (layout.series[this.current + 1]?.firstWindow === window) {
@@ -85,6 +96,7 @@ class StreamingScorer implements Scorer {
       this.stratified?.addInstance(window * layout.channels + channel, position, model, reference);
     }
     this.stratified?.addWindow(series, offset, point, pointAt);
+    return series.firstOrigin + offset;
   }
 
   finish(): Scores {
@@ -100,6 +112,7 @@ class StreamingScorer implements Scorer {
     const { strata, priorStrata, ...diagnostics } = this.stratified?.summarise() ?? UNSTRATIFIED;
     return {
       metrics,
+      ...(this.quantiles && { quantiles: this.quantiles.summarise() }),
       valueCounts,
       reference: { period: this.period, ...this.reference.metrics() },
       predictability: this.difficulty.predictability,

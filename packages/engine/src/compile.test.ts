@@ -1,6 +1,6 @@
 import { createRandom, InputError } from "@stratacast/core";
 import { beforeEach, describe, expect, it } from "vitest";
-import { compile, fresh, stopGradient, tf, useBackend, valueAndGradients } from "./index.js";
+import { compile, fresh, onHost, stopGradient, tf, useBackend, valueAndGradients } from "./index.js";
 
 const vector = (...values) => ({ data: Float32Array.from(values), shape: [values.length] });
 
@@ -77,5 +77,23 @@ describe("useBackend", () => {
     const refusal = useBackend({ backend: "tensorflow" });
     await expect(refusal).rejects.toThrow(InputError);
     await expect(refusal).rejects.toThrow(/not installed.*pnpm add .*@tensorflow\/tfjs-node-gpu@4\.22\.0/);
+  });
+});
+
+describe.each(["compiled", "cpu"])("host code inside a function, on the %s backend", (backend) => {
+  beforeEach(() => useBackend({ backend }));
+  const sorted = (x) => onHost(x, [x.shape], ({ data }) => [data.toSorted()])[0];
+
+  it("may depend on earlier host code, and sees the same fresh values as the rest", async () => {
+    let calls = 0;
+    const compiled = compile(({ x }) => {
+      const shifted = tf.add(
+        x,
+        fresh([], () => Float32Array.of(10 * ++calls)),
+      );
+      return { y: tf.add(sorted(tf.neg(sorted(shifted))), shifted), z: sorted(x) };
+    });
+    expect(await compiled.run({ x: vector(3, 1, 2) })).toEqual({ y: vector(0, -1, 1), z: vector(1, 2, 3) });
+    expect(await compiled.run({ x: vector(0, 5, 1) })).toEqual({ y: vector(-5, 4, 1), z: vector(0, 1, 5) });
   });
 });

@@ -1,13 +1,11 @@
 import { type NdArray, sizeOf } from "@stratacast/core";
 import * as tf from "@tensorflow/tfjs";
 import { activeBackend } from "./backends.js";
-import { openSession } from "./runtime.js";
-import { cast } from "./trace/arithmetic.js";
+import { loadProgram } from "./program.js";
 import { nodeFor, tensorFor } from "./trace/backend.js";
-import type { Graph, Node } from "./trace/graph.js";
-import { encodeModel, nameOf } from "./trace/onnx.js";
+import type { Node } from "./trace/graph.js";
+import { nameOf } from "./trace/onnx.js";
 import { currentTrace, withTrace } from "./trace/trace.js";
-import { tuned } from "./trace/tune.js";
 
 export type Tensors = Readonly<Record<string, tf.Tensor>>;
 export type Arrays = Readonly<Record<string, NdArray>>;
@@ -60,6 +58,26 @@ export function fresh(shape: readonly number[], supply: () => Float32Array): tf.
   return tensorFor(trace.graph, node);
 }
 
+/**
+ * Host code, such as a float64 factorisation, in the middle of a compiled function. `compute` gets the values of `x`
+ * and returns one array for each of `shapes`. No gradient passes through it: use `tf.customGrad` around it.
+ * Whatever `x` depends on is computed once more for each call, or group of calls, that must wait for it.
+ */
+export function onHost(
+  x: tf.Tensor,
+  shapes: readonly (readonly number[])[],
+  compute: (x: NdArray) => readonly Float32Array[],
+): tf.Tensor[] {
+  const trace = currentTrace();
+  if (!trace) {
+    const results = compute({ data: new Float32Array(x.dataSync()), shape: x.shape });
+    return shapes.map((shape, place) => tf.tensor(results[place], [...shape]));
+  }
+  const results = shapes.map((shape) => trace.graph.input(shape));
+  trace.hostCalls.push({ argument: nodeFor(trace.graph, x), results, compute });
+  return results.map((node) => tensorFor(trace.graph, node));
+}
+
 function mapValues<From, To>(
   record: Readonly<Record<string, From>>,
   map: (value: From, name: string) => To,
@@ -78,21 +96,13 @@ function runEagerly(compute: (inputs: Tensors) => Tensors, inputs: Arrays): Arra
   return results;
 }
 
-/** An ONNX output must be the result of an operation, and each may be listed once. */
-function asOutput(graph: Graph, result: Node, taken: Set<Node>): Node {
-  let output = cast(graph, result, "float32");
-  while (output.inputs.length === 0 || taken.has(output))
-    output = graph.apply("Identity", [output], output.shape, "float32");
-  taken.add(output);
-  return output;
-}
-
 async function traceAndLoad(
   compute: (inputs: Tensors) => Tensors,
   example: Arrays,
   threads: number,
 ): Promise<CompiledFunction> {
-  const { inputs, outputs, refilled } = withTrace(({ graph, fresh: refilled }) => {
+  const { inputs, outputs, trace } = withTrace((trace) => {
+    const { graph } = trace;
     const inputs = mapValues(example, ({ data, shape }, name) => {
       if (data.length !== sizeOf(shape))
         throw new Error(`Input "${name}" has ${data.length} values but the shape [${shape}].`);
@@ -100,31 +110,24 @@ async function traceAndLoad(
     });
     let outputs: Record<string, Node> = {};
     tf.tidy(() => {
-      const results = Object.entries(compute(mapValues(inputs, (node) => tensorFor(graph, node))));
-      const nodes = tuned(
-        graph,
-        results.map(([, result]) => nodeFor(graph, result)),
-      );
-      const taken = new Set<Node>();
-      outputs = Object.fromEntries(results.map(([name], place) => [name, asOutput(graph, nodes[place], taken)]));
+      const results = compute(mapValues(inputs, (node) => tensorFor(graph, node)));
+      outputs = mapValues(results, (result) => nodeFor(graph, result));
     });
-    return { inputs, outputs, refilled };
+    return { inputs, outputs, trace };
   });
-  if (Object.keys(outputs).length === 0) return { run: async () => ({}), dispose: async () => {} };
-  const session = await openSession(encodeModel(Object.values(outputs)), threads);
-  const [inputNames, outputNames] = [mapValues(inputs, nameOf), mapValues(outputs, nameOf)];
+  const names = Object.keys(outputs);
+  if (names.length === 0) return { run: async () => ({}), dispose: async () => {} };
+  const program = await loadProgram(trace, Object.values(outputs), threads);
+  const [inputNames, refilled] = [mapValues(inputs, nameOf), trace.fresh];
   return {
     async run(arrays) {
       const feeds: Record<string, NdArray> = {};
       for (const name in inputNames) feeds[inputNames[name]] = arrays[name];
       // Even unused ones are drawn, so that a seeded source gives the same numbers as on an eager backend.
       for (const { node, supply } of refilled) feeds[nameOf(node)] = { data: supply(), shape: node.shape };
-      const results = await session.run(feeds);
-      return mapValues(outputs, ({ shape }, name) => ({
-        data: results[outputNames[name]].data as Float32Array,
-        shape,
-      }));
+      const results = await program.run(feeds);
+      return Object.fromEntries(names.map((name, place) => [name, results[place]]));
     },
-    dispose: () => session.release(),
+    dispose: program.release,
   };
 }

@@ -5,7 +5,7 @@ export { type DataSelection, type SelectedTask, selectTasks } from "./plan/tasks
 export { createForecaster, listPlugins, loadPlugin, type PluginListing } from "./plugins.js";
 export { testDataOf } from "./run/test-data.js";
 export type { Host, Log } from "./services.js";
-export { writeAtomically } from "./store/atomic-file.js";
+export { AtomicFile, writeAtomically } from "./store/atomic-file.js";
 export { readRecords } from "./store/records.js";
 export { listSuites, type SuiteListing } from "./suites.js";
 export { type TuneRequest, type TuneResult, tune } from "./tune.js";

@@ -1,4 +1,11 @@
 export { type Difficulty, measureDifficulty } from "./difficulty/difficulty.js";
+export {
+  type ChannelDifficulty,
+  type DifficultyProfile,
+  type InstanceProfile,
+  profileDifficulty,
+  profileInstances,
+} from "./difficulty/profile.js";
 export { createScorer, type Scorer } from "./scoring/scorer.js";
 export { describeWelch } from "./spectral/welch.js";
 export { compareToLeader, type Gap, type ModelBlocks } from "./statistics/gaps.js";

@@ -3,7 +3,7 @@ import { stringify } from "csv-stringify/sync";
 import { allEntries, overridesOf } from "./board/entries.js";
 import type { Board, Entry, StrataKind, TaskBoard } from "./board/types.js";
 import { meanOf, unique } from "./collections.js";
-import { COSTS, FURTHER_SCORES, MAIN_SCORES, skillOf, stratumMse } from "./content/scores.js";
+import { COSTS, FURTHER_SCORES, MAIN_SCORES, QUANTILE_SCORES, skillOf, stratumMse } from "./content/scores.js";
 import { printable } from "./format.js";
 
 /** Rises if a column is removed or changes its meaning. New columns may appear without that. */
@@ -32,7 +32,10 @@ function row(task: TaskBoard, entry: Entry): Fields {
   const { record, runs, unscored } = entry;
   const ranked = task.ranked.find((candidate) => candidate === entry);
   const predictability = task.scored?.predictability;
-  const measures = [...MAIN_SCORES, ...FURTHER_SCORES, ...COSTS].map(({ name, of }) => [name, meanOf(runs, of)]);
+  const measures = [...MAIN_SCORES, ...FURTHER_SCORES, ...QUANTILE_SCORES, ...COSTS].map(({ name, of }) => [
+    name,
+    meanOf(runs, of),
+  ]);
   return {
     format: CSV_FORMAT,
     task: task.title,
@@ -52,6 +55,8 @@ function row(task: TaskBoard, entry: Entry): Fields {
     seeds: runs.length,
     rank: ranked?.rank,
     ...Object.fromEntries(measures),
+    quantile_levels: runs[0]?.quantiles?.levels.join(" "),
+    quantile_source: runs[0]?.quantiles?.source,
     mse_deviation: entry.deviation,
     published_mse: record.published?.mse,
     reference_mse: task.scored?.reference.mse,
@@ -70,7 +75,13 @@ function row(task: TaskBoard, entry: Entry): Fields {
 /** One row for each model on each task, unrounded. */
 export function renderCsv(board: Board): string {
   const rows = board.tasks.flatMap((task) => allEntries(task).map((entry) => row(task, entry)));
-  // The apostrophe keeps a spreadsheet from running a name as a formula. The library's own `escape_formulas` would
-  // put one before negative numbers too.
-  return stringify(rows, { header: true, cast: { string: (text) => printable(text).replace(/^(?=\s*[=+@-])/, "'") } });
+  return stringify(rows, { header: true, cast: { string: inertText } });
+}
+
+/**
+ * The apostrophe keeps a spreadsheet from running a name as a formula. The library's own `escape_formulas` would put
+ * one before negative numbers too.
+ */
+export function inertText(text: string): string {
+  return printable(text).replace(/^(?=\s*[=+@-])/, "'");
 }

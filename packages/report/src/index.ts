@@ -1,2 +1,4 @@
+export { instanceCsv } from "./difficulty/csv.js";
+export { type MeasuredTask, renderDifficulty } from "./difficulty/terminal.js";
 export { MARKDOWN_FILE, REPORT_FILE, renderFiles } from "./files.js";
-export { renderTerminal } from "./terminal.js";
+export { renderTerminal } from "./terminal/leaderboard.js";

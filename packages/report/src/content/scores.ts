@@ -35,6 +35,23 @@ export const FURTHER_SCORES: readonly Measure[] = [
   { name: "validation_mse", label: "Validation MSE", format: score, of: (run) => run.validation?.mse },
 ];
 
+const qRisk = (level: number): Measure => ({
+  name: `q_risk_${100 * level}`,
+  label: `P${100 * level} risk`,
+  format: score,
+  of: ({ quantiles }) => quantiles?.qRisk[quantiles.levels.indexOf(level)],
+});
+
+/** Of quantile forecasts. Coverage and width are those of the widest central interval. */
+export const QUANTILE_SCORES: readonly Measure[] = [
+  { name: "wql", label: "WQL", format: score, of: (run) => run.quantiles?.wql },
+  { name: "pinball", label: "Pinball", format: score, of: (run) => run.quantiles?.pinball },
+  qRisk(0.5),
+  qRisk(0.9),
+  { name: "coverage", label: "Coverage", format: percent, of: (run) => run.quantiles?.intervals[0]?.coverage },
+  { name: "interval_width", label: "Width", format: score, of: (run) => run.quantiles?.intervals[0]?.width },
+];
+
 export const FIT_TIME: Measure = {
   name: "fit_seconds",
   label: "Fit",

@@ -1,11 +1,18 @@
+import type { Predictability, PredictabilitySettings } from "@stratacast/core";
 import { describeWelch, type Gap } from "@stratacast/metrics";
 import { allEntries, overridesOf } from "../board/entries.js";
 import type { Entry, StratumBoard, TaskBoard } from "../board/types.js";
 import { groupBy, unique } from "../collections.js";
 import { count, counted, fixed, listed, percent, score } from "../format.js";
 
-export function stratumLabel(task: TaskBoard, { from, to }: StratumBoard): string {
-  const settings = task.scored?.predictability.settings;
+export function stratumLabel(task: TaskBoard, stratum: StratumBoard): string {
+  return edgesLabel(task.scored?.predictability.settings, stratum);
+}
+
+export function edgesLabel(
+  settings: PredictabilitySettings | undefined,
+  { from, to }: Pick<StratumBoard, "from" | "to">,
+): string {
   // Within each channel the edges are shares of that channel's own range or instances, not values of P.
   if (settings?.strataScope === "channel") return `${fixed(100 * from, 0)}–${percent(to, 0)}`;
   const decimals = settings?.strata === "quantile" ? 2 : 1;
@@ -14,10 +21,17 @@ export function stratumLabel(task: TaskBoard, { from, to }: StratumBoard): strin
 
 /** The size of a task and how predictable it is. */
 export function describeTask({ record, scored }: TaskBoard): string {
-  const series = record.series > 1 ? ` from ${count(record.series)} series` : "";
-  const size = `${counted(record.windows, "test window")}${series}, ${counted(record.columns.targets.length, "channel")}.`;
-  if (!scored) return size;
-  const { p, noiseFloor, shuffledP, mseLb, reason } = scored.predictability;
+  return describeDifficulty({ ...record, channels: record.columns.targets.length }, scored?.predictability);
+}
+
+export function describeDifficulty(
+  { windows, series, channels }: Readonly<Record<"windows" | "series" | "channels", number>>,
+  predictability?: Predictability,
+): string {
+  const source = series > 1 ? ` from ${count(series)} series` : "";
+  const size = `${counted(windows, "test window")}${source}, ${counted(channels, "channel")}.`;
+  if (!predictability) return size;
+  const { p, noiseFloor, shuffledP, mseLb, reason } = predictability;
   if (p === null) return `${size} No strata. ${reason ?? ""}`.trim();
   const floors = `white noise ${fixed(noiseFloor, 3)}, shuffled pairs ${fixed(shuffledP, 3)}`;
   return `${size} Mean P ${fixed(p, 3)} (${floors}); MSE_lb ${score(mseLb)}.`;

@@ -2,9 +2,18 @@ import type { Gap } from "@stratacast/metrics";
 import { skill } from "@stratacast/metrics";
 import { allEntries } from "../board/entries.js";
 import type { Entry, RankedEntry, StrataKind, StratumBoard, TaskBoard, WrapperEffect } from "../board/types.js";
-import { meanOf, unique } from "../collections.js";
-import { count, difference, range, score, signedPercent } from "../format.js";
-import { COSTS, FIT_TIME, FURTHER_SCORES, MAIN_SCORES, measureColumn, skillOf, stratumMse } from "./scores.js";
+import { groupBy, meanOf, sortBy, unique } from "../collections.js";
+import { count, difference, percent, range, score, signedPercent } from "../format.js";
+import {
+  COSTS,
+  FIT_TIME,
+  FURTHER_SCORES,
+  MAIN_SCORES,
+  measureColumn,
+  QUANTILE_SCORES,
+  skillOf,
+  stratumMse,
+} from "./scores.js";
 import { stratumLabel } from "./sentences.js";
 import { type Cell, type Column, figure, type Mark, MODEL_COLUMN, type Table, tabulate, words } from "./table.js";
 
@@ -126,6 +135,32 @@ function strataGapTable(task: TaskBoard, kind: StrataKind): Table[] {
   });
 }
 
+/** A table for each set of levels, since a loss over other levels is another score. */
+function quantileTables(task: TaskBoard): Table[] {
+  const entries = [...task.ranked, ...task.papers].filter(({ runs }) => runs[0]?.quantiles);
+  const sourceOf = ({ runs }: Entry): string => (runs[0].quantiles?.source === "residuals" ? "residuals" : "own");
+  const placeOf = ({ record, runs }: Entry): number[] => [
+    Number(record.configuration === "paper"),
+    meanOf(runs, (run) => run.quantiles?.wql ?? run.quantiles?.pinball) ?? 0,
+  ];
+  return groupBy(entries, ({ runs }) => String(runs[0].quantiles?.levels)).flatMap((alike) => {
+    const { levels = [], intervals = [] } = alike[0].runs[0].quantiles ?? {};
+    const interval = intervals.length ? `; coverage of the ${percent(intervals[0].nominal, 0)} interval` : "";
+    return tabulate<Entry>(
+      {
+        title: `Quantiles ${levels.length > 5 ? `at ${levels.length} levels` : levels.join(", ")}${interval}`,
+        note: "By weighted quantile loss. Residuals: a point forecast plus the quantiles of its errors on validation.",
+      },
+      [
+        MODEL_COLUMN,
+        ...QUANTILE_SCORES.map(measureColumn),
+        { label: "Quantiles", words: true, cell: (entry) => words(sourceOf(entry)) },
+      ],
+      sortBy(alike, placeOf),
+    );
+  });
+}
+
 function wrapperVerdict({ interval }: WrapperEffect): string {
   if (!interval) return "too few blocks";
   return interval.high < 0 ? "gain" : interval.low > 0 ? "loss" : "tied";
@@ -161,7 +196,9 @@ function paperTable(task: TaskBoard): Table[] {
   const published = (entry: Entry, name: string): number | undefined => entry.record.published?.[name];
   const measures = [
     ...MAIN_SCORES,
-    ...FURTHER_SCORES.filter(({ name }) => task.papers.some((entry) => published(entry, name) !== undefined)),
+    ...[...FURTHER_SCORES, ...QUANTILE_SCORES].filter(({ name }) =>
+      task.papers.some((entry) => published(entry, name) !== undefined),
+    ),
   ];
   const excess = (entry: Entry): number | undefined => {
     const measure = measures.find(({ name }) => published(entry, name));
@@ -223,6 +260,7 @@ export function taskTables(task: TaskBoard): Table[] {
     ...rankingTable(task),
     ...paperTable(task),
     ...wrapperTable(task),
+    ...quantileTables(task),
     ...kinds.flatMap((kind) => strataMseTable(task, kind)),
     ...kinds.flatMap((kind) => strataSkillTable(task, kind)),
     ...kinds.flatMap((kind) => strataGapTable(task, kind)),

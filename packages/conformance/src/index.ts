@@ -1,0 +1,2 @@
+export { checkPlugin, conformanceCases } from "./run.js";
+export type { CheckResult, CheckSettings, ConformanceCase, PluginUnderCheck } from "./types.js";

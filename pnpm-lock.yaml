@@ -342,6 +342,9 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
+      '@stratacast/plugin-dlinear':
+        specifier: workspace:^
+        version: link:../dlinear
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
@@ -387,6 +390,9 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
+      '@stratacast/plugin-dlinear':
+        specifier: workspace:^
+        version: link:../dlinear
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
@@ -408,6 +414,9 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
+      '@stratacast/plugin-dlinear':
+        specifier: workspace:^
+        version: link:../dlinear
 
   plugins/samformer:
     dependencies:
@@ -462,6 +471,9 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn

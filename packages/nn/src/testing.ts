@@ -17,6 +17,8 @@ import { Pass } from "./pass.js";
 import type { NeuralPlugin } from "./plugin.js";
 import { trainingArrays, trainingLoss } from "./training/loss.js";
 
+export { errorsAgainst, type PlainLayer, runLayer, testWeights } from "./testing-layers.js";
+
 export type TestTask = Pick<Task, "lookback" | "horizon" | "channels"> & Partial<Task>;
 
 export function testContext(changes: Partial<RunContext> = {}): RunContext {

@@ -135,7 +135,7 @@ export class Subject {
       const data = taskData(scenario, window);
       const reason = skipReason(this.layers, this.options, data.task);
       if (!reason) return data;
-      refusal ??= reason;
+      refusal = reason;
     }
     throw new NotApplicable(`The plugin skips it: ${refusal}`);
   }

@@ -1,6 +1,6 @@
 // Data that real files hold and that first drafts forget.
 import type { ForecastInput } from "@stratacast/core";
-import { expectSame, range, windowOf } from "../compare.js";
+import { expectSame, range } from "../compare.js";
 import type { Fits } from "../fits.js";
 import { Failure, NotApplicable } from "../outcomes.js";
 import { type Scenario, TINY_SCALE } from "../scenario.js";
@@ -119,11 +119,12 @@ const gaps: Variation = {
   async probe(model, subject) {
     const { lookback } = model.data.task;
     const [empty, complete] = [lookback, 2 * lookback];
-    const masked = await model.forecast([complete, empty]);
-    if (subject.has("imputation") && !masked.reconstruction) throw new Failure("It returned no reconstruction.");
-    const unmasked = await model.forecast([complete, complete]);
-    const problem = "A window with no gap got another forecast when its batch came with a mask";
-    expectSame(windowOf(unmasked, 0), windowOf(masked, 0), problem);
+    const { reconstruction } = await model.forecast([0, empty]);
+    if (subject.has("imputation") && !reconstruction) throw new Failure("It returned no reconstruction.");
+    const input = model.data.test.input([complete]);
+    const mask = { ...input.history, data: input.history.data.map(() => 1) };
+    const problem = "A window with no gap got another forecast when it came with a mask";
+    expectSame(await model.forecast([complete]), await model.predict({ ...input, mask }), problem);
   },
 };
 

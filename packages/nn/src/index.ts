@@ -12,7 +12,7 @@ export { averagePool, decomposition } from "./layers/decomposition.js";
 export { calendarEmbedding, sinusoidalPositions, valueEmbedding } from "./layers/embeddings.js";
 export { encoderLayer, feedForward } from "./layers/encoder.js";
 export { amplitudes, inverseRealDft, realDft, type Spectrum } from "./layers/fourier.js";
-export { type Head, head, type Layer, linear, type PassLayer, project } from "./layers/linear.js";
+export { channelHead, type Head, head, type Layer, linear, type PassLayer, project } from "./layers/linear.js";
 export { instanceNorm, layerNorm, type Normalized, revIn, standardize } from "./layers/normalization.js";
 export { patchCount, patches } from "./layers/patches.js";
 export { type Gru, gru } from "./layers/recurrent.js";

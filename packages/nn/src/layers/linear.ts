@@ -40,3 +40,18 @@ export interface Head {
 export function head(weights: Weights, inputs: number, outputs: number, settings?: LinearSettings): Head {
   return { inputs, outputs, weights, apply: linear(weights, inputs, outputs, settings) };
 }
+
+/** A head that gives each channel its own map: `kernel` [channels, inputs, outputs] and `bias` [channels, outputs]. */
+export function channelHead(
+  weights: Weights,
+  channels: number,
+  inputs: number,
+  outputs: number,
+  settings: Pick<LinearSettings, "kernel"> = {},
+): Head {
+  const kernel = weights.add("kernel", [channels, inputs, outputs], settings.kernel ?? fanIn(inputs));
+  const bias = weights.add("bias", [channels, outputs], fanIn(inputs));
+  const swapLeading = (x: tf.Tensor): tf.Tensor => tf.transpose(x, [1, 0, 2]);
+  const apply: Layer = (x) => tf.add(swapLeading(tf.matMul(swapLeading(x), kernel.value)), bias.value);
+  return { inputs, outputs, weights, apply };
+}

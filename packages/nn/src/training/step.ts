@@ -14,6 +14,7 @@ export interface TrainingStep {
   run(inputs: Arrays, learningRate: number): Promise<number>;
   /** Clears what the optimiser remembers of these weights, for when host code has started them anew. */
   forget(weights: readonly Weight[]): void;
+  /** Frees the graphs. A later `run` traces the loss again, and the optimiser keeps its state. */
   dispose(): Promise<void>;
 }
 

@@ -7,6 +7,85 @@ settings:
 importers:
 
   .:
+    dependencies:
+      '@tensorflow/tfjs':
+        specifier: 4.22.0
+        version: 4.22.0(seedrandom@3.0.5)
+      '@tensorflow/tfjs-backend-wasm':
+        specifier: 4.22.0
+        version: 4.22.0(@tensorflow/tfjs-core@4.22.0)
+      '@tensorflow/tfjs-core':
+        specifier: 4.22.0
+        version: 4.22.0
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+      csv-stringify:
+        specifier: ^6.9.0
+        version: 6.9.0
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      fflate:
+        specifier: ^0.8.4
+        version: 0.8.4
+      hyparquet:
+        specifier: ^1.33.0
+        version: 1.33.0
+      hyparquet-compressors:
+        specifier: ^1.1.2
+        version: 1.1.2
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      import-meta-resolve:
+        specifier: ^4.2.0
+        version: 4.2.0
+      jiti:
+        specifier: ^2.7.0
+        version: 2.7.0
+      json-schema-to-ts:
+        specifier: ^3.1.1
+        version: 3.1.1
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
+      papaparse:
+        specifier: ^5.7.2
+        version: 5.7.2
+      pbf:
+        specifier: ^5.2.1
+        version: 5.2.1
+      pure-rand:
+        specifier: ^8.4.2
+        version: 8.4.2
+      read-excel-file:
+        specifier: ^9.3.17
+        version: 9.3.17
+      reflect-metadata:
+        specifier: ^0.2.2
+        version: 0.2.2
+      simple-statistics:
+        specifier: ^8.0.0
+        version: 8.0.0
+      table:
+        specifier: ^6.10.4
+        version: 6.10.4
+      tsyringe:
+        specifier: ^4.10.0
+        version: 4.10.0
+      vega:
+        specifier: ^6.4.0
+        version: 6.4.0
+      vega-lite:
+        specifier: ~6.4.3
+        version: 6.4.3(vega@6.4.0)
+      watr:
+        specifier: ^5.13.8
+        version: 5.13.8
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
@@ -17,6 +96,9 @@ importers:
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
+      '@types/papaparse':
+        specifier: ^5.5.3
+        version: 5.5.3
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
@@ -35,6 +117,10 @@ importers:
       vitest:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0))
+    optionalDependencies:
+      onnxruntime-node:
+        specifier: 1.27.0
+        version: 1.27.0
 
   benchmarks:
     dependencies:
@@ -71,6 +157,9 @@ importers:
       ml-matrix:
         specifier: ^6.15.1
         version: 6.15.1
+      simple-statistics:
+        specifier: ^8.0.0
+        version: 8.0.0
 
   packages/cli:
     dependencies:
@@ -187,12 +276,13 @@ importers:
       '@tensorflow/tfjs-core':
         specifier: 4.22.0
         version: 4.22.0
-      onnxruntime-node:
-        specifier: 1.27.0
-        version: 1.27.0
       pbf:
         specifier: ^5.2.1
         version: 5.2.1
+    optionalDependencies:
+      onnxruntime-node:
+        specifier: 1.27.0
+        version: 1.27.0
 
   packages/harness:
     dependencies:
@@ -275,6 +365,9 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
@@ -2988,7 +3081,8 @@ snapshots:
 
   '@webgpu/types@0.1.38': {}
 
-  adm-zip@0.5.18: {}
+  adm-zip@0.5.18:
+    optional: true
 
   ajv@8.20.0:
     dependencies:
@@ -3176,12 +3270,14 @@ snapshots:
       es-define-property: 1.0.1
       es-errors: 1.3.0
       gopd: 1.2.0
+    optional: true
 
   define-properties@1.2.1:
     dependencies:
       define-data-property: 1.1.4
       has-property-descriptors: 1.0.2
       object-keys: 1.1.1
+    optional: true
 
   delaunator@5.1.0:
     dependencies:
@@ -3260,7 +3356,8 @@ snapshots:
 
   escalade@3.2.0: {}
 
-  escape-string-regexp@4.0.0: {}
+  escape-string-regexp@4.0.0:
+    optional: true
 
   esprima@4.0.1: {}
 
@@ -3373,11 +3470,13 @@ snapshots:
       matcher: 4.0.0
       semver: 7.8.6
       serialize-error: 8.1.0
+    optional: true
 
   globalthis@1.0.4:
     dependencies:
       define-properties: 1.2.1
       gopd: 1.2.0
+    optional: true
 
   globby@11.1.0:
     dependencies:
@@ -3397,6 +3496,7 @@ snapshots:
   has-property-descriptors@1.0.2:
     dependencies:
       es-define-property: 1.0.1
+    optional: true
 
   has-symbols@1.1.0: {}
 
@@ -3549,6 +3649,7 @@ snapshots:
   matcher@4.0.0:
     dependencies:
       escape-string-regexp: 4.0.0
+    optional: true
 
   math-intrinsics@1.1.0: {}
 
@@ -3597,17 +3698,20 @@ snapshots:
 
   node-int64@0.4.0: {}
 
-  object-keys@1.1.1: {}
+  object-keys@1.1.1:
+    optional: true
 
   obug@2.2.1: {}
 
-  onnxruntime-common@1.27.0: {}
+  onnxruntime-common@1.27.0:
+    optional: true
 
   onnxruntime-node@1.27.0:
     dependencies:
       adm-zip: 0.5.18
       global-agent: 4.1.10
       onnxruntime-common: 1.27.0
+    optional: true
 
   outdent@0.5.0: {}
 
@@ -3753,6 +3857,7 @@ snapshots:
   serialize-error@8.1.0:
     dependencies:
       type-fest: 0.20.2
+    optional: true
 
   shebang-command@2.0.0:
     dependencies:
@@ -3857,7 +3962,8 @@ snapshots:
     dependencies:
       tslib: 1.14.1
 
-  type-fest@0.20.2: {}
+  type-fest@0.20.2:
+    optional: true
 
   typescript@7.1.2:
     optionalDependencies:

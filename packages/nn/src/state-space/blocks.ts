@@ -44,7 +44,11 @@ export function cutPointsOf(depth: number): string[] {
 }
 
 /** `depth` blocks in a row, each with its weights in its own scope. */
-export function stack(weights: Weights, depth: number, makeBlock: (weights: Weights, name: string) => PassLayer): PassLayer {
+export function stack(
+  weights: Weights,
+  depth: number,
+  makeBlock: (weights: Weights, name: string) => PassLayer,
+): PassLayer {
   const blocks = cutPointsOf(depth).map((cutPoint, index) => {
     const name = `block${index}`;
     return { cutPoint, apply: makeBlock(weights.scope(name), name) };

@@ -12,6 +12,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   tune: { summary: "choose options by validation score, then test once", load: () => import("./commands/tune.js") },
   forecast: { summary: "forecast past the end of a file, as CSV", load: () => import("./commands/forecast.js") },
   verify: { summary: "run stored records again and compare the scores", load: () => import("./commands/verify.js") },
+  new: { summary: "start a plugin package from a template", load: () => import("./commands/new.js") },
   check: { summary: "test that a plugin keeps the protocol", load: () => import("./commands/check.js") },
   difficulty: {
     summary: "measure how predictable data is, with no model",

@@ -47,6 +47,7 @@ export interface Capabilities {
   readonly online?: boolean;
   /** It draws noise when it predicts, which must come from `context.random.fork(series, origin)`. */
   readonly stochastic?: boolean;
+  /** For a wrapper, the seams that it passes on where its backbone has them. */
   readonly seams?: readonly Seam[];
 }
 

@@ -3,6 +3,7 @@ import type { RunRecord } from "@stratacast/core";
 import { type ExecutionSettings, executeJobs, registerExecutor } from "./executor.js";
 import type { RunDescription } from "./job.js";
 import { type PlanRequest, planRuns } from "./plan/plan.js";
+import { checkBenchRequest } from "./requests.js";
 import { CWD, createServices, type Host, type Services, STORE } from "./services.js";
 import { ensureFolder } from "./store/atomic-file.js";
 import { folderStore } from "./store/records.js";
@@ -19,6 +20,7 @@ export interface BenchRequest extends PlanRequest, ExecutionSettings {
  * a plugin's fault is a `failed` record.
  */
 export async function bench(request: BenchRequest, host?: Host): Promise<RunRecord[]> {
+  checkBenchRequest(request);
   const services = createServices(host);
   const runs = await planRuns(services, request);
   await prepareExecution(services, request);

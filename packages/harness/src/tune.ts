@@ -8,6 +8,7 @@ import { describePlugin } from "./plan/describe.js";
 import { combine, readGrid } from "./plan/grid.js";
 import { planRuns } from "./plan/plan.js";
 import { mergeOptions, type OptionsByPlugin } from "./plugins.js";
+import { checkTuneRequest } from "./requests.js";
 import { createServices, type Host, STORE } from "./services.js";
 
 export interface TuneRequest extends BenchRequest {
@@ -43,6 +44,7 @@ interface Choice extends Pick<TuneResult, "candidates" | "winner"> {
 
 /** Chooses options by their mean validation MSE over the seeds, then scores the winner alone on the test split. */
 export async function tune(request: TuneRequest, host?: Host): Promise<TuneResult[]> {
+  checkTuneRequest(request);
   const services = createServices(host);
   const bySeed = new Map<string, RunDescription[]>();
   for (const run of await planRuns(services, request)) {

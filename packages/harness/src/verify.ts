@@ -14,6 +14,7 @@ import { canonicalJson } from "./identity.js";
 import { type Job, pluginSourceOf } from "./job.js";
 import { describePlugin, describeTask } from "./plan/describe.js";
 import { unapprovedPaths } from "./plugins.js";
+import { checkVerifyRequest } from "./requests.js";
 import { CWD, createServices, DATA, type Host, type Services } from "./services.js";
 import { readRecords } from "./store/records.js";
 
@@ -50,6 +51,7 @@ export interface Verification {
 
 /** Runs stored records again, and compares the scores. Nothing is written. */
 export async function verify(request: VerifyRequest, host?: Host): Promise<Verification[]> {
+  checkVerifyRequest(request);
   const services = createServices(host);
   const verdicts = new Map<RunRecord, Verification>();
   const jobs = new Map<ScoredRecord, Job>();

@@ -12,4 +12,4 @@ export {
   registerPlugins,
 } from "./registry.js";
 export { parseSuite } from "./suite-schema.js";
-export { createValidator, parseJson } from "./validation.js";
+export { createValidator, NewerFormatError, parseJson } from "./validation.js";

@@ -1,12 +1,13 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { extname, resolve } from "node:path";
+import { extname, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../errors.js";
 import type { ForecasterPlugin } from "../plugin.js";
 import { type DependencyContainer, token } from "./container.js";
 import { findPackages, isPath, locatePlugin, type PluginFolders, type PluginPackage } from "./discovery.js";
 import { parsePlugin } from "./plugin-schema.js";
+import { sharedModules, shareModules } from "./shared-modules.js";
 
 /** Turns a file into a plugin. Register one under `PLUGIN_LOADER` for each further language. */
 export interface PluginLoader {
@@ -46,7 +47,8 @@ const typeScriptLoader: PluginLoader = {
   extensions: [".ts", ".mts", ".cts"],
   async load(file) {
     const { createJiti } = await import("jiti");
-    return defaultExportOf(await createJiti(file, { fsCache: false, interopDefault: false }).import(file));
+    const jiti = createJiti(file, { fsCache: false, interopDefault: false, alias: sharedModules() });
+    return defaultExportOf(await jiti.import(file));
   },
 };
 
@@ -114,7 +116,8 @@ export class PluginRegistry {
       if (layers.some(({ plugin }) => plugin.name === name)) {
         throw new InputError(`"${source}" holds two plugins named "${name}". Drop or rename one.`);
       }
-      if (index > 0) checkFit(layers[index - 1].plugin, layer.plugin);
+      // A wrapper's own seams are only those that it passes on, so a need must be met all the way down.
+      for (const outer of layers.toReversed()) checkFit(outer.plugin, layer.plugin);
       layers.push(layer);
       if (wraps && index === pending.length - 1) pending.push(...this.split(wraps.defaultBackbone));
     }
@@ -142,6 +145,8 @@ export class PluginRegistry {
       const known = loaders.flatMap(({ extensions }) => extensions).join(", ");
       throw new InputError(`${where} is not a kind of file that can be loaded. Its name must end in one of ${known}.`);
     }
+    const isBuiltIn = this.folders.builtIn !== undefined && file.startsWith(this.folders.builtIn + sep);
+    if (!isBuiltIn && [moduleLoader, typeScriptLoader].includes(loader)) shareModules();
     let exported: unknown;
     try {
       exported = await loader.load(file);

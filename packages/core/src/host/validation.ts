@@ -81,10 +81,15 @@ export function parseJson(bytes: Uint8Array, where: string): unknown {
   }
 }
 
+/** A file that is not damaged, only written by a later version. */
+export class NewerFormatError extends InputError {}
+
 /** Refuses a stored object whose `format` is later than this version can read, before its shape is judged. */
 export function refuseNewerFormat(value: unknown, supported: number, where: string): void {
   const format = (value as { format?: unknown } | null)?.format;
   if (typeof format === "number" && format > supported) {
-    throw new InputError(`${where} has format ${format}, but this Stratacast reads format ${supported}. Upgrade it.`);
+    throw new NewerFormatError(
+      `${where} has format ${format}, but this Stratacast reads format ${supported}. Upgrade it.`,
+    );
   }
 }

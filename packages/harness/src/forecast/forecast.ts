@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import {
   type Backend,
   type Forecaster,
+  type ForecasterPlugin,
   type ForecastInput,
   InputError,
   type ModelState,
@@ -14,6 +15,7 @@ import { PLUGIN_REGISTRY } from "@stratacast/core/host";
 import type { DataSource } from "@stratacast/data";
 import type { GivenOptions } from "../plan/assignments.js";
 import { buildForecaster, skipReason } from "../plugins.js";
+import { checkForecastRequest } from "../requests.js";
 import { checkedPredict } from "../run/checked-predict.js";
 import { defaultBatchSize } from "../run/passes.js";
 import { isBackendRefusal } from "../run/run-job.js";
@@ -21,13 +23,13 @@ import { PluginFault, Supervisor } from "../run/supervisor.js";
 import { CLOCK, CWD, createServices, type Host, LOG, SIGNAL } from "../services.js";
 import { ensureWritable, writeAtomically } from "../store/atomic-file.js";
 import { writeModel } from "./model-file.js";
-import { type Setup, setUpFit, setUpSaved } from "./setup.js";
+import { type NamedRequest, type Setup, setUpFit, setUpSaved } from "./setup.js";
 import { ForecastTable } from "./table.js";
 
 export interface ForecastRequest extends GivenOptions {
   readonly source: DataSource;
   /** With `model`, it is needed only where the model's plugin is a file. */
-  readonly plugin?: string;
+  readonly plugin?: string | ForecasterPlugin<never>;
   readonly lookback?: number;
   readonly horizon?: number;
   /** Levels between 0 and 1, for a plugin that gives quantiles. By default 0.1, 0.5 and 0.9. */
@@ -53,14 +55,20 @@ export interface ForecastResult {
  * A plugin's fault is thrown as an error named `PluginFault`.
  */
 export async function forecast(request: ForecastRequest, host?: Host): Promise<ForecastResult> {
+  checkForecastRequest(request);
   const services = createServices(host);
   const log = services.resolve(LOG);
-  const { save: savePath, out: outPath } = await outputPaths(services.resolve(CWD), request);
+  const registry = services.resolve(PLUGIN_REGISTRY);
+  const named = {
+    ...request,
+    plugin: typeof request.plugin === "object" ? registry.add(request.plugin) : request.plugin,
+  };
+  const { save: savePath, out: outPath } = await outputPaths(services.resolve(CWD), named);
   const setup = await (request.model === undefined
-    ? setUpFit(services, request)
-    : setUpSaved(services, request, request.model));
+    ? setUpFit(services, named)
+    : setUpSaved(services, named, request.model));
   const { model, future, state } = setup;
-  const { layers } = await services.resolve(PLUGIN_REGISTRY).stack(setup.pluginSource);
+  const { layers } = await registry.stack(setup.pluginSource);
   for (const warning of future.warnings) log.warn?.(warning);
 
   const supervisor = new Supervisor(services.resolve(CLOCK), services.resolve(SIGNAL));
@@ -96,7 +104,7 @@ export async function forecast(request: ForecastRequest, host?: Host): Promise<F
 }
 
 /** Checks, before any fitting, that each output can be written and would replace no other file of the request. */
-async function outputPaths(cwd: string, request: ForecastRequest): Promise<{ save?: string; out?: string }> {
+async function outputPaths(cwd: string, request: NamedRequest): Promise<{ save?: string; out?: string }> {
   const { source, plugin, model, save, out } = request;
   const files = Object.entries({ data: source.data, plugin, model, save, out }).flatMap(([flag, name]) => {
     const path = name === undefined ? undefined : resolve(cwd, name);

@@ -13,6 +13,9 @@ import { readModel, type SavedModel } from "./model-file.js";
 
 const DEFAULT_QUANTILES = [0.1, 0.5, 0.9];
 
+/** A request whose plugin the registry can load by name. */
+export type NamedRequest = ForecastRequest & { readonly plugin?: string };
+
 /** All that a forecast needs before its plugin runs. */
 export interface Setup {
   readonly dataset: Dataset;
@@ -23,13 +26,15 @@ export interface Setup {
   readonly state?: ModelState;
 }
 
-export async function setUpFit(services: Services, request: ForecastRequest): Promise<Setup> {
+export async function setUpFit(services: Services, request: NamedRequest): Promise<Setup> {
   const { source, plugin: pluginSource, seed = 0 } = request;
   if (pluginSource === undefined)
     throw new InputError("Name a plugin to fit with --plugin, or a saved one with --model.");
   const stack = await services.resolve(PLUGIN_REGISTRY).stack(pluginSource);
   const { fidelity, pretrainedOn, overrides, ...described } = describePlugin(stack, readOptions(request, stack.layers));
-  const { capabilities } = stack.layers[0].plugin;
+  // A wrapper passes on the quantiles of what it wraps.
+  const { capabilities } = (stack.layers.find(({ plugin }) => plugin.capabilities?.quantiles) ?? stack.layers[0])
+    .plugin;
   if (request.quantiles && !capabilities?.quantiles) {
     throw new InputError(`${stack.name} gives no quantiles. Drop --quantiles, or choose a plugin that does.`);
   }
@@ -79,7 +84,7 @@ function trackOf({ grid, graph, covariates }: FutureData["task"], layers: Layers
   return allowed.find((track) => track && isRun(track)) ?? "standard";
 }
 
-export async function setUpSaved(services: Services, request: ForecastRequest, name: string): Promise<Setup> {
+export async function setUpSaved(services: Services, request: NamedRequest, name: string): Promise<Setup> {
   const { state, ...model } = await readModel(resolve(services.resolve(CWD), name), name);
   const { task } = model;
   const fixed = { lookback: task.lookback, horizon: task.horizon, quantiles: task.quantiles, seed: model.seed };

@@ -1,14 +1,12 @@
 import {
-  BACKENDS,
   type Backend,
   DEFAULT_PREDICTABILITY,
   type ForecasterPlugin,
   InputError,
   type PredictabilitySettings,
-  predictabilitySettingsSchema,
   type RunSettings,
 } from "@stratacast/core";
-import { createValidator, PLUGIN_REGISTRY } from "@stratacast/core/host";
+import { PLUGIN_REGISTRY } from "@stratacast/core/host";
 import { canonicalJson, identify } from "../identity.js";
 import type { RunDescription } from "../job.js";
 import { type Layers, mergeOptions, type OptionsByPlugin } from "../plugins.js";
@@ -33,25 +31,8 @@ export interface PlanRequest extends DataSelection, GivenOptions {
   readonly predictability?: Partial<PredictabilitySettings>;
 }
 
-const positive = { type: "integer", minimum: 1 };
-const names = { type: "array", items: { type: "string" }, minItems: 1 };
-const checkRequest = createValidator<PlanRequest>({
-  type: "object",
-  properties: {
-    plugins: { type: "array", minItems: 1 },
-    datasets: names,
-    lookback: positive,
-    horizons: { type: "array", items: positive, minItems: 1 },
-    seeds: { type: "array", items: { type: "integer", minimum: 0 }, minItems: 1 },
-    backend: { enum: BACKENDS },
-    batchSize: positive,
-    predictability: predictabilitySettingsSchema,
-  },
-});
-
 /** Lists the runs, task by task. Every name, option and window is checked here, before any work. */
 export async function planRuns(services: Services, request: PlanRequest): Promise<RunDescription[]> {
-  checkRequest(request, "The request");
   const listing = suiteOf(services, request);
   const suite = listing?.suite;
   const registry = services.resolve(PLUGIN_REGISTRY);

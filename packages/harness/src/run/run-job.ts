@@ -157,8 +157,14 @@ class Run {
 
   private pass(stage: "validation" | "test", forecaster: Forecaster): Pass {
     const { seed, settings, dataHash } = this.job.run;
+    const predict = checkedPredict(forecaster, this.task);
     return {
-      predict: checkedPredict(forecaster, this.task),
+      // A run that was stopped while its plugin waited must not call it again.
+      predict: async (input) => {
+        const forecast = await predict(input);
+        this.supervisor.checkpoint();
+        return forecast;
+      },
       batchSize: settings.batchSize ?? defaultBatchSize(this.task),
       random: createRandom(seed).fork("audit", stage, dataHash),
       checkpoint: (fraction) => this.progress({ stage, fraction }),

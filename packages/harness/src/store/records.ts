@@ -1,7 +1,7 @@
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { InputError, type RunRecord } from "@stratacast/core";
-import { parseJson, parseRecord } from "@stratacast/core/host";
+import { NewerFormatError, parseJson, parseRecord } from "@stratacast/core/host";
 import { fileStemOf } from "../identity.js";
 import type { RecordStore } from "../services.js";
 import { ensureFolder, writeAtomically } from "./atomic-file.js";
@@ -60,7 +60,7 @@ async function recordsIn(file: string, mustBeRecords: boolean): Promise<RunRecor
   try {
     return [parseJson(bytes, file)].flat().map((value) => parseRecord(value, file));
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof InputError) || error instanceof NewerFormatError) throw error;
     throw new InputError(
       `${error.message.replace(/\.?$/, ".")} If the record is damaged, remove it and repeat its run.`,
     );

@@ -37,6 +37,18 @@ export async function wrapForecaster<Options>(
       "The backbone must be made by defineNeuralPlugin, from the same copy of @stratacast/nn as its wrapper.",
     );
   }
-  const network = await wrap({ ...setup, weights: inner.weights, backbone: inner.network });
+  const network = await wrap({ ...setup, weights: inner.weights, backbone: spreadable(inner.network) });
   return new NeuralForecaster(network, inner.weights, inner.context, inner.backend);
+}
+
+/** Wrappers write `{ ...backbone }`, which would lose the methods of a network that is an instance of a class. */
+function spreadable(network: Network): Network {
+  const members: Record<string, unknown> = {};
+  for (let owner = network; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const name of Object.getOwnPropertyNames(owner).filter((name) => name !== "constructor")) {
+      const member = network[name as keyof Network];
+      members[name] = typeof member === "function" ? member.bind(network) : member;
+    }
+  }
+  return { ...network, ...members };
 }

@@ -13,6 +13,8 @@ const executablePath =
     .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
     .find(existsSync);
 
+if (!executablePath) process.stderr.write("The tests of the HTML report were skipped: no Chromium was found.\n");
+
 describe.skipIf(!executablePath)("the HTML report (needs Chromium on PATH, or CHROMIUM)", () => {
   let browser: Browser;
   let folder: string;
@@ -61,6 +63,7 @@ describe.skipIf(!executablePath)("the HTML report (needs Chromium on PATH, or CH
     for (const title of [
       "Histogram of P",
       "Drift of P",
+      "Skill by stratum of prior P",
       "Error against P",
       "LUR by frequency band",
       "Pairwise wins",
@@ -115,6 +118,8 @@ describe.skipIf(!executablePath)("the HTML report (needs Chromium on PATH, or CH
     expect(await brightness()).toBeLessThan(50);
     await page.selectOption("#theme", "light");
     expect(await brightness()).toBeGreaterThan(200);
+    await page.locator("nav a").last().click();
+    await expect.poll(() => page.locator(".task[open]").count(), { timeout: 30_000 }).toBe(2);
     expect(problems).toEqual([]);
     await page.close();
   });

@@ -9,6 +9,9 @@ async function task(name, steps) {
   return testDataOf(dataset, prepare(dataset, { lookback: steps, horizon: steps }));
 }
 
+if (!process.env.STRATACAST_DATA)
+  process.stderr.write("The published P was not checked: STRATACAST_DATA is not set.\n");
+
 describe.skipIf(!process.env.STRATACAST_DATA)("predictability of real data (needs STRATACAST_DATA)", () => {
   // Tables 1 and 6 of Feng et al. (2026). The benchmark predictability/published runs the longer windows too.
   it.each([

@@ -1,90 +1,14 @@
 // How often the interval for a gap covers zero between equally good models, and how often it finds a better one.
 // pnpm benchmark predictability/coverage [TRIALS]
-import { type BlockSums, createRandom, type Random } from "@stratacast/core";
-import { compareToLeader } from "@stratacast/metrics";
-
-const SIZES = [
-  { name: "etth1", windows: 2785, horizon: 96 },
-  { name: "etth1", windows: 2545, horizon: 336 },
-  { name: "etth1", windows: 2161, horizon: 720 },
-  { name: "exchange", windows: 1422, horizon: 96 },
-  { name: "flights", windows: 773, horizon: 96 },
-  { name: "noaa-daily", windows: 265, horizon: 28 },
-];
-
-/** The squared error of each window of one model, whose errors are `scale` times the usual. */
-type Errors = (random: Random, windows: number, horizon: number, scale: number) => Float64Array;
-
-function autoregression(random: Random, length: number, memory: number): Float64Array {
-  const keep = Math.exp(-1 / memory);
-  let value = random.normal();
-  return new Float64Array(length).map(() => {
-    value = keep * value + Math.sqrt(1 - keep * keep) * random.normal();
-    return value;
-  });
-}
-
-/** Each target has one error, whichever window it is in, so windows overlap fully. */
-const byTarget =
-  (memoryOf: (horizon: number) => number): Errors =>
-  (random, windows, horizon, scale) => {
-    const errors = autoregression(random, windows + horizon, memoryOf(horizon));
-    const running = new Float64Array(errors.length + 1);
-    for (const [t, error] of errors.entries()) running[t + 1] = running[t] + (scale * error) ** 2;
-    return new Float64Array(windows).map((_, w) => running[w + horizon] - running[w]);
-  };
-
-/** The last value as the forecast of a random walk. */
-const ofRandomWalk: Errors = (random, windows, horizon, scale) => {
-  const walk = new Float64Array(windows + horizon + 1);
-  for (let t = 1; t < walk.length; t++) walk[t] = walk[t - 1] + scale * random.normal();
-  return new Float64Array(windows).map((_, w) => {
-    let total = 0;
-    for (let step = 1; step <= horizon; step++) total += (walk[w + step] - walk[w]) ** 2;
-    return total;
-  });
-};
-
-const PROCESSES: Readonly<Record<string, Errors>> = {
-  white: byTarget(() => 0.01),
-  "memory H/4": byTarget((horizon) => horizon / 4),
-  "memory 2H": byTarget((horizon) => 2 * horizon),
-  "random walk": ofRandomWalk,
-};
-
-function blocksOf(squared: Float64Array, horizon: number): BlockSums {
-  const blocks = Array.from({ length: Math.ceil(squared.length / horizon) }, (_, b) =>
-    squared.subarray(b * horizon, (b + 1) * horizon),
-  );
-  return {
-    windows: horizon,
-    values: blocks.map((block) => block.length * horizon),
-    squaredError: blocks.map((block) => block.reduce((total, value) => total + value, 0)),
-  };
-}
+import { PROCESSES, SIZES, simulate } from "./simulation.js";
 
 const trials = Number(process.argv[2] ?? 1000);
 const percent = (count: number, of: number): string => (of === 0 ? "-" : `${((100 * count) / of).toFixed(1)}%`);
-const rows = SIZES.flatMap(({ name, windows, horizon }) =>
-  Object.entries(PROCESSES).map(([errors, draw]) => {
-    const random = createRandom(0).fork(name, horizon, errors);
-    const run = (model: string, scale: number) => ({
-      name: model,
-      runs: [blocksOf(draw(random, windows, horizon, scale), horizon)],
-    });
-    let given = 0;
-    let covered = 0;
-    let detected = 0;
-    for (let trial = 0; trial < trials; trial++) {
-      const first = run("first", 1);
-      const [, equal] = compareToLeader([first, run("equal", 1)]);
-      if (equal.interval) given++;
-      if (equal.verdict === "tied") covered++;
-      const [, last] = compareToLeader([first, run("worse", Math.SQRT2)]);
-      if (last.name === "worse" && last.verdict === "behind") detected++;
-    }
+const rows = SIZES.flatMap((size) =>
+  Object.keys(PROCESSES).map((errors) => {
+    const { given, covered, detected } = simulate(size, errors, trials);
     return {
-      size: `${name} ${horizon}`,
+      size: `${size.name} ${size.horizon}`,
       errors,
       withheld: percent(trials - given, trials),
       "covers zero": percent(covered, given),

@@ -29,6 +29,30 @@ describe("every output", () => {
     expect(renderTerminal([record])).toMatch(new RegExp(expected));
     expect(renderTerminal([record])).not.toContain("Ranking");
   });
+
+  it("orders quantile forecasts by their loss, and labels those made from residuals", () => {
+    const withQuantiles = (plugin, bias, source, wql) => {
+      const intervals = [{ nominal: 0.8, coverage: 0.75, width: 2 }];
+      const quantiles = {
+        levels: [0.1, 0.5, 0.9],
+        source,
+        pinball: 0.3,
+        wql,
+        qRisk: [0.1, 0.2, 0.15],
+        intervals,
+        crossed: 0,
+      };
+      return scored(plugin, bias, { quantiles });
+    };
+    const records = [withQuantiles("point", 0, "residuals", 0.5), withQuantiles("wide", 1, "plugin", 0.25)];
+    expect(renderTerminal(records)).toMatch(
+      /coverage of the 80% interval\n.*\n.*\nwide +0.2500 +0.3000 +0.2000 +0.1500 +75.0% +2.0000 +own\npoint +0.5000 .* residuals\n/,
+    );
+    expect(parse(renderFiles(records)["leaderboard.csv"], { columns: true })[1]).toMatchObject({
+      wql: "0.25",
+      q_risk_90: "0.15",
+    });
+  });
 });
 
 describe("users' names", () => {

@@ -33,7 +33,7 @@ function cellText({ text, aside, mark }: Cell): string {
 function tableBlocks({ title, note, headings, rows, footer }: Table): string[] {
   const line = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
   const lines = [
-    line(headings.map(({ label }) => escapeMarkdown(label))),
+    line(headings.map(({ label }) => (label === "#" ? label : escapeMarkdown(label)))),
     line(headings.map((heading) => (heading.words ? ":--" : "--:"))),
     ...rows.map((row) => line(row.map(cellText))),
     ...footer.map((row) => line(row.map((cell) => (cell.text ? `*${cellText(cell)}*` : "")))),

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { InputError, type RunRecord } from "@stratacast/core";
@@ -24,6 +24,9 @@ async function staleness(file: string, records: readonly RunRecord[]): Promise<s
 }
 
 async function run(folder: string, { check }: { check?: boolean }): Promise<void> {
+  if (existsSync(folder) && !statSync(folder).isDirectory()) {
+    throw new InputError(`"${folder}" is a file. Name the folder that holds it, or that \`bench --out\` wrote to.`);
+  }
   const records = existsSync(folder) ? await readRecords(folder) : [];
   if (!records.length) {
     throw new InputError(`There are no records in "${folder}". Name the folder that \`bench --out\` wrote to.`);
@@ -40,11 +43,20 @@ async function run(folder: string, { check }: { check?: boolean }): Promise<void
   note(`Leaderboard: ${resolve(markdown)} (also .csv and .tex)\nReport: ${report}`);
 }
 
+/** A check is about the committed leaderboard, and anything else about the latest results. */
+function usualFolder(check: boolean | undefined): string {
+  const folders = check ? ["leaderboard", "results"] : ["results", "leaderboard"];
+  return folders.find((folder) => existsSync(folder)) ?? folders[0];
+}
+
 export function define(command: Command): void {
   command
-    .argument("[dir]", "a folder of records, searched at any depth (default: leaderboard with --check, else results)")
+    .argument(
+      "[dir]",
+      "a folder of records, searched at any depth (default: results, else leaderboard; --check prefers leaderboard)",
+    )
     .option("--check", `write nothing, and fail if ${MARKDOWN_FILE} is not what the records give`)
     .action((folder: string | undefined, options: { check?: boolean }) =>
-      run(folder ?? (options.check ? "leaderboard" : "results"), options),
+      run(folder ?? usualFolder(options.check), options),
     );
 }

@@ -26,11 +26,14 @@ export const CHOSEN = { filter: "indexof(shown, datum.model) >= 0" } as const;
 
 const byModel = { field: "model", type: "nominal", legend: null } as const;
 const domain = { expr: "shown" };
+/** The page has this many styles. Vega-Lite takes an expression for each entry of a range, but not for the whole. */
+const MOST_SHOWN = 6;
+const rangeOf = (list: string) => Array.from({ length: MOST_SHOWN }, (_, index) => ({ expr: `${list}[${index}]` }));
 
 /** Each chosen model has a colour, a dash and a shape of its own, so that none of them has to be relied on. */
-export const MODEL_COLOUR = { ...byModel, scale: { domain, range: { expr: "colours" } } } as const;
-export const MODEL_DASH = { ...byModel, scale: { domain, range: { expr: "dashes" } } } as const;
-export const MODEL_SHAPE = { ...byModel, scale: { domain, range: { expr: "shapes" } } } as const;
+export const MODEL_COLOUR = { ...byModel, scale: { domain, range: rangeOf("colours") } } as const;
+export const MODEL_DASH = { ...byModel, scale: { domain, range: rangeOf("dashes") } } as const;
+export const MODEL_SHAPE = { ...byModel, scale: { domain, range: rangeOf("shapes") } } as const;
 
 /** Five digits are more than a chart can show, and keep the page small. */
 export function rounded(value: number | null | undefined): number | null {

@@ -1,5 +1,6 @@
 // Charts that set the chosen models side by side on one task.
 import type { ScoredRecord } from "@stratacast/core";
+import { skill } from "@stratacast/metrics";
 import { allEntries } from "../board/entries.js";
 import type { TaskBoard } from "../board/types.js";
 import { count, fixed, printable } from "../format.js";
@@ -7,6 +8,26 @@ import { CHOSEN, type Chart, FILL, HEIGHT, MODEL_COLOUR, MODEL_SHAPE, MUTED, rou
 import { type Layer, lineChart, meanCurves } from "./lines.js";
 
 const LEAST_INSTANCES = 10;
+
+export function skillByStratumChart(task: TaskBoard, { priorStrata }: ScoredRecord): Chart[] {
+  const filled = priorStrata.flatMap(({ count, p }, index) =>
+    p !== null && count >= LEAST_INSTANCES ? [{ index, p }] : [],
+  );
+  if (filled.length < 2) return [];
+  const percentSkill = ({ priorStrata: own }: ScoredRecord, index: number): number | null => {
+    const share = skill(own[index].mse, own[index].referenceMse);
+    return share === null ? null : 100 * share;
+  };
+  const spec = lineChart({
+    x: { title: "Mean prior P of the stratum", domain: [0, 1] },
+    y: { title: "Skill, %" },
+    at: filled.map(({ p }) => p),
+    curves: meanCurves(task, (run) => filled.map(({ index }) => percentSkill(run, index))),
+  });
+  const note =
+    "The share of seasonal naive's MSE that a model removes. The tables above say which gaps could be chance.";
+  return [{ title: "Skill by stratum of prior P", note, spec }];
+}
 
 export function errorByPChart(
   task: TaskBoard,
@@ -170,6 +191,6 @@ export function sampleCharts(task: TaskBoard, { diagnostics, series, horizon }: 
     const where = `${channel}${series > 1 ? ` of series ${sample.series + 1}` : ""}, from row ${count(origin)}`;
     const cut = truth.length < horizon ? ` The first ${truth.length} of ${horizon} steps.` : "";
     const note = `${where}; chosen by P alone. The heavy line is the truth; each model is its first seed.${cut}`;
-    return { title: `A forecast at ${level} P (${fixed(p, 2)})`, note, spec };
+    return { title: `A forecast at ${level} P (${fixed(p, 2)})`, note, spec, wide: true };
   });
 }

@@ -2,7 +2,15 @@ import type { ScoredRecord } from "@stratacast/core";
 import type { TaskBoard } from "../board/types.js";
 import type { Chart } from "./chart.js";
 import { driftChart, histogramChart } from "./difficulty.js";
-import { channelChart, errorByPChart, errorByStepChart, errorByTimeChart, lurChart, sampleCharts } from "./errors.js";
+import {
+  channelChart,
+  errorByPChart,
+  errorByStepChart,
+  errorByTimeChart,
+  lurChart,
+  sampleCharts,
+  skillByStratumChart,
+} from "./errors.js";
 import { costChart, taskWinsChart } from "./standings.js";
 
 export interface Panel {
@@ -23,9 +31,15 @@ export const PANELS: readonly Panel[] = [
     title: "Where do the models differ?",
     chooser: true,
     charts: (task, scored) =>
-      [errorByPChart, lurChart, errorByStepChart, errorByTimeChart, channelChart, sampleCharts].flatMap((chart) =>
-        chart(task, scored),
-      ),
+      [
+        skillByStratumChart,
+        errorByPChart,
+        lurChart,
+        errorByStepChart,
+        errorByTimeChart,
+        channelChart,
+        sampleCharts,
+      ].flatMap((chart) => chart(task, scored)),
   },
   { title: "Who wins, and at what cost?", charts: (task) => [...taskWinsChart(task), ...costChart(task)] },
 ];

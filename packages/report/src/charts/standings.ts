@@ -17,7 +17,7 @@ function winsChart(
 ): Chart[] {
   if (models.length < 2) return [];
   // Columns carry the numbers of the rows, as long names cannot be read on their sides.
-  const rows = models.map((model, index) => `${printable(model)}  ${index + 1}`);
+  const rows = models.map((model, index) => `${printable(model)} (${index + 1})`);
   const values = models.flatMap((model, row) =>
     models.flatMap((opponent, column) => {
       const share = wins(model, opponent);
@@ -128,6 +128,7 @@ export function costChart({ ranked }: TaskBoard): Chart[] {
   }));
   const slowest = Math.max(1, ...points.map(({ seconds }) => seconds));
   const decades = Array.from({ length: Math.ceil(Math.log10(slowest)) + 3 }, (_, power) => LEAST_SECONDS * 10 ** power);
+  const nearEdge = `datum.seconds > ${Math.sqrt(slowest * LEAST_SECONDS)}`;
   const layer: Layer[] = [
     {
       mark: { type: "point", size: 70, opacity: 1, strokeWidth: 1.5 },
@@ -136,7 +137,15 @@ export function costChart({ ranked }: TaskBoard): Chart[] {
         stroke: { condition: { test: "datum.efficient", value: ACCENT }, value: MUTED },
       },
     },
-    { mark: { type: "text", align: "left", dx: 9, fill: INK }, encoding: { text: { field: "score" } } },
+    {
+      mark: {
+        type: "text",
+        align: { expr: `${nearEdge} ? 'right' : 'left'` },
+        dx: { expr: `${nearEdge} ? -9 : 9` },
+        fill: INK,
+      },
+      encoding: { text: { field: "score" } },
+    },
   ];
   const spec: Chart["spec"] = {
     height: Math.max(HEIGHT / 2, CELL * values.length),

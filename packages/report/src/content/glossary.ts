@@ -49,6 +49,10 @@ export const GLOSSARY: readonly (readonly [term: string, meaning: string])[] = [
     "MSE over the variance of the future; the correlation of a model's errors with MSE_lb; and the power coherent with its forecast over the power coherent with the history. LUR ignores level and scale, so it is no measure of accuracy.",
   ],
   [
+    "WQL, coverage",
+    "For quantile forecasts: twice the pinball loss over the sum of the absolute targets, as a mean over levels (P50 and P90 risk are single levels); and the share of the targets inside the widest central interval.",
+  ],
+  [
     "Marks",
     "An unmarked model ran with its defaults. [tuned]: options chosen on validation. [custom]: options set by the user. [imported]: forecasts made elsewhere. [paper]: a paper's own settings, never ranked.",
   ],

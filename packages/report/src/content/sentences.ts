@@ -21,7 +21,10 @@ export function edgesLabel(
 
 /** The size of a task and how predictable it is. */
 export function describeTask({ record, scored }: TaskBoard): string {
-  return describeDifficulty({ ...record, channels: record.columns.targets.length }, scored?.predictability);
+  const difficulty = describeDifficulty({ ...record, channels: record.columns.targets.length }, scored?.predictability);
+  return scored?.reference.period === 1
+    ? `${difficulty} No season fits the lookback, so skill is against naive.`
+    : difficulty;
 }
 
 export function describeDifficulty(

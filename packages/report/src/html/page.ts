@@ -47,13 +47,19 @@ function taskSection(task: TaskBoard, index: number): Markup {
   const [main, further] = [tables.filter((table) => !table.detail), tables.filter((table) => table.detail)];
   const leaders = describeLeaders(task);
   return html`<details class="task"${index === 0 && html` open`}><summary><h2>${task.title}</h2><span class="note">${headline(task)}</span></summary>
-<p>${describeTask(task)}</p>${leaders && html`<p class="finding">${leaders}</p>`}
-${main.slice(0, 1).map(tableMarkup)}${listMarkup(taskNotes(task))}<div class="tables">${main.slice(1).map(tableMarkup)}</div>
+<p id="task-${index + 1}">${describeTask(task)}</p>${leaders && html`<p class="finding">${leaders}</p>`}
+${main.slice(0, 1).map(tableMarkup)}${listMarkup(taskNotes(task))}${main.slice(1).map(tableMarkup)}
 ${further.length > 0 && html`<details class="more"><summary>Skill and gaps by stratum, further scores and cost</summary>${further.map(tableMarkup)}</details>`}
 ${PANELS.map((panel) => panelSection(panel, task))}
 <details class="more"><summary>Protocol, and how to repeat this</summary>${listMarkup([...describeProtocol(task), ...taskWarnings(task)])}
 ${repeatCommands(task).map((command) => html`<pre>${command}</pre>`)}</details>
 </details>\n`;
+}
+
+/** A link points inside its task, since a browser then opens the task to show it. */
+function taskLinks({ tasks }: Board): Markup | false {
+  const links = tasks.map(({ title }, index) => html`<a href="#task-${index + 1}">${title}</a>`);
+  return tasks.length > 1 && html`<nav aria-label="Tasks">${links}</nav>`;
 }
 
 /** One file that needs no network. Its tables are plain HTML; scripts add sorting, filtering and the charts. */
@@ -80,6 +86,7 @@ ${head}
 <div><h1>Stratacast report</h1><p class="note">${size.join(" · ")} · <a href="#reading">How to read this</a></p></div>
 <div class="controls"><input type="search" id="filter" placeholder="Filter models: ridge, naive" aria-label="Filter the tables by model">
 <select id="theme" aria-label="Theme"><option value="light dark">Auto</option><option value="light">Light</option><option value="dark">Dark</option></select></div>
+${taskLinks(board)}
 </header>
 <main>
 <noscript><p class="finding">Charts, sorting and filtering need JavaScript. The tables are complete without it.</p></noscript>

@@ -61,8 +61,9 @@ export function textWidth(columns: number | undefined): number {
   return Math.min(columns || USUAL_COLUMNS, USUAL_COLUMNS);
 }
 
-/** An underlined title, and the sentence that follows it. */
+/** An underlined title, and the sentences that follow it, a line each. */
 export function drawHeading(title: string, lead: string, width: number): string {
   const heading = wrap(title, width);
-  return [heading, "═".repeat(Math.min(heading.length, width)), wrap(lead, width)].join("\n").trimEnd();
+  const sentences = lead.split(/(?<=\.) (?=[A-Z])/).map((sentence) => wrap(sentence, width));
+  return [heading, "═".repeat(Math.min(heading.length, width)), ...sentences].join("\n").trimEnd();
 }

@@ -77,11 +77,18 @@ const argument =
     return cast(graph, graph.apply(op, [x], x.shape.toSpliced(axis, 1), "int64", { axis, keepdims: 0 }), "int32");
   };
 
+/** With u = 1 + x as rounded, log(u) + (x - (u - 1)) / u makes up for the rounding. */
+function log1p(graph: Graph, x: Node): Node {
+  const u = withNumber(graph, "Add", x, 1);
+  const lost = binary(graph, "Sub", x, withNumber(graph, "Sub", u, 1));
+  return binary(graph, "Add", unary(graph, "Log", u), binary(graph, "Div", lost, withNumber(graph, "Max", u, 1e-30)));
+}
+
 const each = (names: string, lowering: (op: string) => Lowering): Record<string, Lowering> =>
   Object.fromEntries(names.split(" ").map((name) => [name, lowering(name)]));
 
 const ELEMENTWISE: Readonly<Record<string, Lowering>> = {
-  ...each("Atan Ceil Cos Elu Erf Exp Floor Log Reciprocal Round Sigmoid Sin Softplus Sqrt Tan Tanh", realFunction),
+  ...each("Atan Ceil Cos Elu Erf Exp Floor Log Reciprocal Round Sigmoid Sin Sqrt Tan Tanh", realFunction),
   ...each("Abs Neg Relu Sign", sameType),
   ...each("Add Pow Sub", arithmetic),
   ...each("Equal Greater Less", predicate),
@@ -119,11 +126,12 @@ const ELEMENTWISE: Readonly<Record<string, Lowering>> = {
     const half = unary(graph, "Tanh", withNumber(graph, "Mul", x, 0.5));
     return binary(graph, "Mul", half, withNumber(graph, "Add", unary(graph, "Exp", x), 1));
   },
-  // With u = 1 + x as rounded, log(u) + (x - (u - 1)) / u makes up for the rounding.
-  Log1p(graph, { x }) {
-    const u = withNumber(graph, "Add", x, 1);
-    const lost = binary(graph, "Sub", x, withNumber(graph, "Sub", u, 1));
-    return binary(graph, "Add", unary(graph, "Log", u), binary(graph, "Div", lost, withNumber(graph, "Max", u, 1e-30)));
+  Log1p: (graph, { x }) => log1p(graph, x),
+  // max(x, 0) + log(1 + exp(-|x|)). ONNX Runtime's own Softplus is not vectorised, and takes several times as long.
+  Softplus(graph, inputs) {
+    const x = real(graph, inputs.x);
+    const tail = unary(graph, "Exp", unary(graph, "Neg", unary(graph, "Abs", x)));
+    return binary(graph, "Add", unary(graph, "Relu", x), log1p(graph, tail));
   },
 };
 

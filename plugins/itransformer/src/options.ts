@@ -14,7 +14,7 @@ export const options = {
       description: "Add a token per calendar feature, if the data has dates",
     },
     dropout: dropoutOption(0.1),
-    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 1e-4 }),
+    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 3e-4 }),
   },
 } as const;
 

@@ -11,7 +11,7 @@ export const options = {
     hiddenWidth: countOption(128, "Width inside each feed-forward layer"),
     heads: countOption(2, "Attention heads"),
     dropout: dropoutOption(0.1),
-    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 1e-3 }),
+    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 3e-3 }),
   },
 } as const;
 

@@ -11,7 +11,7 @@ export const options = {
     hiddenWidth: countOption(16, "Width inside each feed-forward layer"),
     calendar: { type: "boolean", default: true, description: "Embed the calendar features, if the data has dates" },
     dropout: dropoutOption(0.1),
-    ...trainingOptions({ epochs: 6, patience: 3, batchSize: 32, learningRate: 1e-2 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 2e-3 }),
   },
 } as const;
 

@@ -29,6 +29,7 @@ it("leaves every sum and broadcast of a large array as the cpu backend has it", 
       mean: tf.mean(x, axes, true),
       left: tf.sub(b, x),
       right: tf.div(x, b),
+      number: tf.sub(3, tf.expandDims(x, -1)),
     }));
     await useBackend({ backend: "cpu" });
     const expected = await compiled.run(inputs);

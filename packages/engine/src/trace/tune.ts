@@ -17,7 +17,8 @@ export function tuned(graph: Graph, outputs: readonly Node[]): Node[] {
   for (const old of liveNodes(outputs).filter(({ inputs }) => inputs.length > 0)) {
     const node = graph.apply(old.op, old.inputs.map(current), old.shape, old.dtype, old.attributes);
     const large = node.dtype === "float32" && Math.max(sizeOf(node.shape), sizeOf(node.inputs[0].shape)) >= LEAST_SIZE;
-    rewritten.set(old, (large && (sumAsProduct(graph, node) ?? withLongRows(graph, node))) || node);
+    const faster = large && (sumAsProduct(graph, node) ?? withLongRows(graph, node));
+    rewritten.set(old, faster || asOneRow(graph, node) || node);
   }
   return outputs.map(current);
 }
@@ -39,7 +40,21 @@ function sumAsProduct(graph: Graph, { op, inputs: [x], shape }: Node): Node | un
   if (trailing > 1)
     sum = matMul(graph, ones(graph, trailing), reshape(graph, sum, [sizeOf(shape), trailing]), false, true);
   sum = reshape(graph, sum, shape);
-  return op === "ReduceSum" ? sum : graph.apply("Div", [sum, graph.scalar(leading * trailing)], shape, "float32");
+  return op === "ReduceSum" ? sum : withNumber(graph, "Div", [sum, graph.scalar(leading * trailing)], shape);
+}
+
+/** An operation between an array and one number, with the array laid out as a single row. */
+function withNumber(graph: Graph, op: string, operands: readonly Node[], shape: Shape): Node {
+  const flat = operands.map((operand) => reshape(graph, operand, [sizeOf(operand.shape)]));
+  return reshape(graph, graph.apply(op, flat, [sizeOf(shape)], "float32"), shape);
+}
+
+/** Beside a single number, a last axis of length 1 would count as a row per element. */
+function asOneRow(graph: Graph, { op, inputs, shape, dtype }: Node): Node | undefined {
+  const applies = ARITHMETIC.has(op) && dtype === "float32" && shape.at(-1) === 1 && sizeOf(shape) >= LONG_ROW;
+  return applies && inputs.some((input) => sizeOf(input.shape) === 1)
+    ? withNumber(graph, op, inputs, shape)
+    : undefined;
 }
 
 /** Arithmetic between a full array and a bias along short rows, or one number for each short row. */

@@ -47,7 +47,7 @@ function companion(column: tf.Tensor): tf.Tensor {
   return tf.concat([tf.tile(tf.expandDims(shift), [directions, 1, 1]), tf.expandDims(column, 1)], 1);
 }
 
-/** The powers 0 to count - 1 of [D, N, N], side by side, for a count that is a power of two. */
+/** The powers 0 to count - 1 of [D, N, N], side by side. */
 function powersOf(matrix: tf.Tensor, count: number): tf.Tensor {
   const [directions, size] = matrix.shape as [number, number];
   const identity = constantMatrix(size, size, (row, column) => Number(row === column));
@@ -55,7 +55,7 @@ function powersOf(matrix: tf.Tensor, count: number): tf.Tensor {
   for (let known = 1; known < count; known *= 2) {
     [powers, next] = [tf.concat([powers, tf.matMul(next, powers)], 2), tf.matMul(next, next)];
   }
-  return powers;
+  return narrow(powers, 2, 0, count * size);
 }
 
 const logFactorial = (k: number): number => (k < 2 ? 0 : Math.log(k) + logFactorial(k - 1));
@@ -80,7 +80,7 @@ function placement(size: number): tf.Tensor {
 export function discretization(dynamics: Dynamics): (selection: Selection) => tf.Tensor {
   const [directions, size] = dynamics.time.shape as [number, number];
   // F1 is the series of dt^(k + 1) A1^k / (k + 1)!. It differs in every cell, but the powers of A1 do not.
-  const terms = size <= 4 ? 16 : 32;
+  const terms = 16 + 2 * size;
   const a1 = companion(dynamics.time);
   const a2 = dynamics.timeFromVariate ? companion(dynamics.timeFromVariate) : tf.zerosLike(a1);
   const a3 = dynamics.variateFromTime ? tf.expandDims(dynamics.variateFromTime, 2) : 0;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { extname, resolve, sep } from "node:path";
+import { dirname, extname, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../errors.js";
 import type { ForecasterPlugin } from "../plugin.js";
@@ -165,6 +165,12 @@ function fileVersion(file: string): string {
 function importRemedy(error: unknown, file: string): string {
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   if (code?.endsWith("MODULE_NOT_FOUND")) return "Install its dependencies, or build it, and try again.";
+  if (/module '@?stratacast.* does not provide an export/.test(messageOf(error))) {
+    return "If that name is spelt right, the plugin needs a later Stratacast: upgrade it.";
+  }
+  const frames = error instanceof Error ? (error.stack ?? "").split("\n").filter((line) => /^\s+at /.test(line)) : [];
+  const own = frames.find((line) => line.includes(dirname(file)) || line.includes(pathToFileURL(dirname(file)).href));
+  if (own) return `It failed ${own.trim()}. Mend it, or tell its author.`;
   if (typeScriptLoader.extensions.includes(extname(file))) return "Mend it and try again.";
   return `To see where it fails, run: node ${JSON.stringify(file)}`;
 }

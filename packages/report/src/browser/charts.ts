@@ -40,11 +40,18 @@ const CONFIG: VegaLite.Config = {
 const holders = new Map<Element | null, (string | undefined)[]>();
 const views = new Map<HTMLElement, { view: Vega.View; width: number }>();
 
-function showTooltip(_handler: unknown, event: MouseEvent, _item: unknown, fields?: Record<string, string>): void {
+/** Vega also calls this with no event, when a view is finalized. */
+function showTooltip(
+  _handler: unknown,
+  event: MouseEvent | null,
+  _item: unknown,
+  fields?: Record<string, string>,
+): void {
   const tooltip = document.querySelector<HTMLElement>("#tooltip");
   if (!tooltip) return;
-  tooltip.hidden = !fields;
-  tooltip.textContent = Object.entries(fields ?? {})
+  tooltip.hidden = !fields || !event;
+  if (!fields || !event) return;
+  tooltip.textContent = Object.entries(fields)
     .map(([name, value]) => `${name}: ${value}`)
     .join("\n");
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tooltip.offsetWidth - 8))}px`;

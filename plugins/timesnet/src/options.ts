@@ -16,7 +16,7 @@ export const options = {
     hiddenWidth: countOption(16, "Features between a block's two Inception layers"),
     calendar: { type: "boolean", default: true, description: "Embed the calendar features, if the data has dates" },
     dropout: dropoutOption(0.1),
-    ...trainingOptions({ epochs: 6, patience: 2, batchSize: 32, learningRate: 1e-3 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 1e-3 }),
   },
 } as const;
 

@@ -142,9 +142,6 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../packages/nn
-      '@stratacast/plugin-chimera':
-        specifier: workspace:^
-        version: link:../plugins/chimera
       '@stratacast/plugin-etsmlp':
         specifier: workspace:^
         version: link:../plugins/etsmlp

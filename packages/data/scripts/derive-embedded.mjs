@@ -11,7 +11,7 @@ const START = Date.UTC(2001, 0, 1);
 const HOURS = (Date.UTC(2001, 6, 1) - START) / HOUR;
 /** Of the 16 busiest airports, the six with the fewest hours in which nothing leaves. */
 const AIRPORTS = ["ATL", "DEN", "LAS", "LAX", "PHX", "SFO"];
-/** The shortest span that holds a departure in every night. */
+/** Long enough to bridge the night, when nothing leaves for hours. */
 const DELAY_HOURS = 6;
 const CITIES = { Seattle: "seattle", "New York": "new_york" };
 const MEASURES = ["precipitation", "temp_max", "temp_min", "wind"];
@@ -38,7 +38,10 @@ async function flights(folder) {
 }
 
 function weather(folder) {
-  const { data } = Papa.parse(readFileSync(join(folder, "weather.csv"), "utf8"), { header: true, skipEmptyLines: true });
+  const { data } = Papa.parse(readFileSync(join(folder, "weather.csv"), "utf8"), {
+    header: true,
+    skipEmptyLines: true,
+  });
   const byDay = new Map(data.map((row) => [`${row.location} ${row.date}`, row]));
   const rows = [...new Set(data.map(({ date }) => date))].map((date) => [
     date,

@@ -1,3 +1,4 @@
+export { isAtHand } from "./catalogue/download.js";
 export { type CatalogueEntry, catalogue, catalogueEntry } from "./catalogue/entries.js";
 export { createDataset, type Dataset, type Series, type Window } from "./dataset.js";
 export { type LoadOptions, loadDataset } from "./load.js";
@@ -12,4 +13,5 @@ export {
   type ReadingOptions,
   readingOptionProperties,
 } from "./source.js";
+export { type DataSummary, summarise } from "./summary.js";
 export { formatTime } from "./time/step.js";

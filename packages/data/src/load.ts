@@ -1,9 +1,13 @@
 import { basename, resolve } from "node:path";
 import { InputError } from "@stratacast/core";
+import { defaultFolders, obtain } from "./catalogue/download.js";
 import { type CatalogueEntry, catalogueEntry } from "./catalogue/entries.js";
 import { type Content, createDataset, type Dataset, DEFAULT_SPLIT, type Remarks } from "./dataset.js";
 import { formatSplit, parseSplit } from "./protocol/split.js";
+import { readBytes } from "./read/bytes.js";
+import { graphFromMatrix } from "./read/graph.js";
 import type { DataSource, ReadingOptions } from "./source.js";
+import { checkValues } from "./table/quality.js";
 import { seasonOf, timesFrom } from "./time/step.js";
 
 export interface LoadOptions {
@@ -49,13 +53,8 @@ async function readOwnFile(
   options: ReadingOptions,
   remarks: Remarks,
 ): Promise<Content> {
-  const [{ readBytes }, { readContent }, { checkValues }] = await Promise.all([
-    import("./read/bytes.js"),
-    import("./read/formats.js"),
-    import("./table/quality.js"),
-  ]);
   const bytes = await readBytes(baseFolder === undefined ? path : resolve(baseFolder, path));
-  const content = await readContent(bytes, path, options, remarks);
+  const content = await (await import("./read/formats.js")).readContent(bytes, path, options, remarks);
   checkValues(content, remarks);
   return content;
 }
@@ -67,10 +66,7 @@ async function readEntry(
   remarks: Remarks,
   progress: LoadOptions["progress"],
 ): Promise<Content> {
-  const [{ defaultFolders, obtain }, { readContent }] = await Promise.all([
-    import("./catalogue/download.js"),
-    import("./read/formats.js"),
-  ]);
+  const { readContent } = await import("./read/formats.js");
   const read = async (file: CatalogueEntry["file"], how: ReadingOptions): Promise<Content> =>
     readContent(await obtain(file, defaultFolders(), progress), file.path, how, { notes: [], warnings: [] });
   let content = await read(entry.file, { duplicates: "keep", gaps: "ignore", decimal: "point", ...options });
@@ -83,7 +79,6 @@ async function readEntry(
     content = { ...content, series, step };
   }
   if (entry.adjacency && !options.target && !options.ignore) {
-    const { graphFromMatrix } = await import("./read/graph.js");
     const [{ values, rows }] = (await read(entry.adjacency, { header: 0, decimal: "point" })).series;
     if (rows === content.channels.length) content = { ...content, graph: graphFromMatrix(values, rows) };
   }

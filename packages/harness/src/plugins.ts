@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import {
   createRandom,
   type Forecaster,
@@ -9,7 +11,7 @@ import {
   type Task,
   unknownName,
 } from "@stratacast/core";
-import { PLUGIN_REGISTRY, type PluginRegistry, resolveOptions } from "@stratacast/core/host";
+import { PLUGIN_REGISTRY, type PluginRegistry, parseJson, resolveOptions } from "@stratacast/core/host";
 import { createServices, type Host } from "./services.js";
 
 /** Options by the name of the plugin that they are for. */
@@ -25,16 +27,24 @@ export interface PluginListing {
   /** Absent, as is `version`, when there is an `error`. */
   readonly plugin?: ForecasterPlugin;
   readonly version?: string;
+  /** As its package states it. */
+  readonly licence?: string;
   readonly error?: string;
+}
+
+function licenceOf(folder: string): string | undefined {
+  const file = join(folder, "package.json");
+  const { license } = parseJson(readFileSync(file), file) as { readonly license?: unknown };
+  return typeof license === "string" ? license : undefined;
 }
 
 /** Every built-in and installed plugin. One that cannot be loaded is listed with its error. */
 export function listPlugins(host?: Host): Promise<PluginListing[]> {
   const registry = createServices(host).resolve(PLUGIN_REGISTRY);
   return Promise.all(
-    registry.packages().map(({ name, packageName, builtIn }) =>
+    registry.packages().map(({ name, packageName, builtIn, folder }) =>
       registry.load(packageName).then(
-        ({ plugin, version }) => ({ name, packageName, builtIn, plugin, version }),
+        ({ plugin, version }) => ({ name, packageName, builtIn, plugin, version, licence: licenceOf(folder) }),
         (error) => ({ name, packageName, builtIn, error: messageOf(error) }),
       ),
     ),

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { InputError, messageOf } from "@stratacast/core";
 import { gunzip, readBytes } from "../read/bytes.js";
 import { checkLimit } from "../read/limits.js";
-import type { CatalogueFile } from "./entries.js";
+import type { CatalogueEntry, CatalogueFile } from "./entries.js";
 
 const EMBEDDED = fileURLToPath(new URL("../../embedded", import.meta.url));
 const IDLE_MILLISECONDS = 30_000;
@@ -26,9 +26,14 @@ export function defaultFolders(): Folders {
 }
 
 /** Where the file already is, if it needs no download. */
-export function findFile(file: CatalogueFile, folders: Folders = defaultFolders()): string | undefined {
+function findFile(file: CatalogueFile, folders: Folders): string | undefined {
   if (!file.url) return join(EMBEDDED, file.path);
   return [folders.data, folders.cache].flatMap((folder) => (folder ? [join(folder, file.path)] : [])).find(existsSync);
+}
+
+/** Whether a data set can be read with no download. */
+export function isAtHand({ file, adjacency = file }: CatalogueEntry): boolean {
+  return [file, adjacency].every((one) => findFile(one, defaultFolders()) !== undefined);
 }
 
 const sha256Of = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");

@@ -4,7 +4,7 @@ import { counted, listed, quote } from "../wording.js";
 import { checkWindow, originsOf } from "./fit.js";
 import { ScaledData, type TrainingData } from "./scaled-data.js";
 import { applyScale, fitScaling } from "./scaling.js";
-import { type Borders, overlapWarning, splitDataset } from "./split.js";
+import { type Borders, overlapWarning, splitDataset, splitTotals } from "./split.js";
 
 /** The test windows of one series: consecutive ids with consecutive origins. */
 export interface TestSpan {
@@ -44,7 +44,6 @@ export function prepare(dataset: Dataset, window: Window): PreparedData {
   const scaling = fitScaling(dataset, borders);
   const data = new ScaledData(dataset, window, scaling);
   const scaled = dataset.series.map(({ values }, index) => applyScale(values, scaling.series[index].values));
-  const total = (rows: (ends: Borders) => number): number => borders.reduce((sum, ends) => sum + rows(ends), 0);
   const test = testWindows(data, borders, scaled);
   checkTruth(dataset, test, window, scaled);
   const warnings = [
@@ -54,12 +53,7 @@ export function prepare(dataset: Dataset, window: Window): PreparedData {
   ].filter((warning) => warning !== undefined);
   return {
     ...data.training(borders, warnings),
-    split: {
-      rule: dataset.split,
-      train: total(({ train }) => train),
-      validation: total(({ train, validation }) => validation - train),
-      test: total(({ validation, test }) => test - validation),
-    },
+    split: { rule: dataset.split, ...splitTotals(borders) },
     test,
     scaled,
     trainRows: borders.map(({ train }) => train),

@@ -98,6 +98,12 @@ export function splitDataset(dataset: Dataset): Borders[] {
   return series.map((one) => bordersAt(one, ends));
 }
 
+/** The rows in each part, summed over series. */
+export function splitTotals(borders: readonly Borders[]): Record<Part, number> {
+  const [train, validation, test] = PARTS.map((part) => borders.reduce((sum, ends) => sum + ends[part], 0));
+  return { train, validation: validation - train, test: test - validation };
+}
+
 function bordersAt({ times, rows }: Series, ends: readonly number[]): Borders {
   const [train, validation, test] = ends.map((end) => {
     const row = times?.findIndex((time) => time >= end) ?? -1;

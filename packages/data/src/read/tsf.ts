@@ -1,0 +1,86 @@
+import { InputError } from "@stratacast/core";
+import type { Content, Remarks, Series } from "../dataset.js";
+import { numberReader } from "../table/numbers.js";
+import { parseDate } from "../time/dates.js";
+import { DAY, HOUR, MINUTE, SECOND, type Step, timesFrom, WEEK } from "../time/step.js";
+import { quote } from "../wording.js";
+import { linesOf } from "./delimited.js";
+import { checkLimit } from "./limits.js";
+
+const MONTHS = new Map(Object.entries({ monthly: 1, quarterly: 3, half_yearly: 6, yearly: 12 }));
+const SPANS = new Map(
+  Object.entries({
+    seconds: SECOND,
+    minutes: MINUTE,
+    minutely: MINUTE,
+    half_hourly: HOUR / 2,
+    hourly: HOUR,
+    daily: DAY,
+    weekly: WEEK,
+  }),
+);
+
+/** Frequencies are words, such as `hourly`, or counts, such as `10_minutes`. */
+function stepOf(frequency: string, start: number): Step | undefined {
+  const months = MONTHS.get(frequency);
+  if (months) return { unit: "month", size: months, day: new Date(start).getUTCDate() };
+  const [, count = 1, name] = /^(?:([1-9]\d{0,3})_)?(.*)$/.exec(frequency) ?? [];
+  const span = SPANS.get(name);
+  return span ? { unit: "millisecond", size: Number(count) * span } : undefined;
+}
+
+/** Reads the format of the Monash archive: `@` headers, then a line of attributes and values for each series. */
+export function readTsf(bytes: Buffer, missing: readonly (string | number)[] | undefined, remarks: Remarks): Content {
+  const attributes: string[] = [];
+  const headers = new Map<string, string>();
+  const series: Series[] = [];
+  const read = numberReader("point", missing);
+  let step: Step | undefined;
+  let cells = 0;
+  for (const [text, line] of linesOf(bytes)) {
+    if (text.startsWith("#")) continue;
+    if (!headers.has("@data")) {
+      const [key, ...words] = text.toLowerCase().split(/\s+/);
+      if (key === "@attribute") attributes.push(words[1]);
+      headers.set(key, words[0]);
+      continue;
+    }
+    const fields = text.split(":");
+    if (fields.length !== attributes.length + 1) {
+      throw new InputError(
+        `Line ${line} has ${fields.length} parts between colons, where the header calls for ${attributes.length + 1}.`,
+      );
+    }
+    const values = Float64Array.from(fields[attributes.length].replace(/,$/, "").split(","), (cell, index) => {
+      const value = read(cell);
+      if (value === undefined)
+        throw new InputError(
+          `Value ${index + 1} on line ${line}, ${quote(cell)}, is not a number. Write ? for a missing one.`,
+        );
+      return value;
+    });
+    cells += values.length;
+    checkLimit("cells", cells);
+    const stamp = fields[attributes.indexOf("date")];
+    const start = stamp === undefined ? undefined : parseDate(stamp, "ymd")?.wall;
+    if (stamp !== undefined && start === undefined) {
+      throw new InputError(`The start on line ${line}, ${quote(stamp)}, is not a date such as 2024-01-31 00-00-00.`);
+    }
+    const own = start === undefined ? undefined : stepOf(headers.get("@frequency") ?? "", start);
+    const times = own && timesFrom(start as number, own, values.length);
+    if (times && Number.isNaN(new Date(times[times.length - 1]).getTime())) {
+      throw new InputError(`The series on line ${line} runs past the end of the calendar. Check @frequency.`);
+    }
+    step ??= own;
+    const id = fields[attributes.indexOf("string")]?.trim() ?? `T${series.length + 1}`;
+    series.push({ id, rows: values.length, values, times });
+  }
+  if (series.length === 0) throw new InputError("It has no series after a line @data.");
+  if (new Set(series.map(({ id }) => id)).size < series.length) {
+    remarks.warnings.push("Some series have the same name, so each was given its place in the file as well.");
+    for (const [index, one] of series.entries()) series[index] = { ...one, id: `${one.id} (${index + 1})` };
+  }
+  const horizon = Number(headers.get("@horizon"));
+  const window = Number.isSafeInteger(horizon) && horizon > 0 ? { horizon } : undefined;
+  return { channels: ["value"], series, step: step ?? undefined, window };
+}

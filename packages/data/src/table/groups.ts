@@ -1,0 +1,71 @@
+import { InputError } from "@stratacast/core";
+import type { Remarks } from "../dataset.js";
+import type { Times } from "../time/time-column.js";
+import { listed, quote } from "../wording.js";
+import type { Column } from "./column.js";
+import { cleanName } from "./header.js";
+import type { Table } from "./table.js";
+
+/** The rows of one series, in the file's order. */
+export interface Group {
+  readonly id: string;
+  readonly rows: Int32Array;
+}
+
+/** Sorts T2 before T10, the same on every machine. */
+export function naturally(labels: Iterable<string>): string[] {
+  const keyed = Array.from(labels, (label) => [
+    `${label.replace(/\d+/g, (digits) => digits.padStart(20, "0"))}\0${label}`,
+    label,
+  ]);
+  return keyed.sort(([a], [b]) => (a < b ? -1 : 1)).map(([, label]) => label);
+}
+
+/** In the order of their ids, so that the order of a file's rows changes nothing. */
+export function groupRows(table: Table, rows: Int32Array, ids: readonly Column[]): Group[] {
+  if (ids.length === 0) return [{ id: "series", rows }];
+  const cleaned = new Map<string, number[]>();
+  const written = new Map<string, number[]>();
+  for (const row of rows) {
+    const key = ids.map((column) => column.text(row)).join("\0");
+    let members = written.get(key);
+    if (!members) {
+      const id = ids
+        .map((column) => cleanName(column.cell(row)).replaceAll("/", ids.length > 1 ? "\\/" : "/"))
+        .join("/");
+      if (ids.every((column) => column.isBlank(row))) {
+        throw new InputError(
+          `Column ${quote(ids[0].name)} is empty on ${table.where(row)}, so that row belongs to no series. Fill it in.`,
+        );
+      }
+      members = cleaned.get(id) ?? [];
+      cleaned.set(id, members);
+      written.set(key, members);
+    }
+    members.push(row);
+  }
+  return naturally(cleaned.keys()).map((id) => ({ id, rows: Int32Array.from(cleaned.get(id) ?? []) }));
+}
+
+const MOST_ID_COLUMNS = 6;
+
+/** Where most times repeat, the text columns that tell the rows of one time apart. */
+export function findIds(rows: Int32Array, times: Times, candidates: readonly Column[], remarks: Remarks): Column[] {
+  const distinct = (columns: readonly Column[]): number =>
+    new Set(Array.from(rows, (row) => [times.walls[row], ...columns.map((column) => column.text(row))].join("\0")))
+      .size;
+  const text = candidates.filter(({ kind }) => kind === "text").slice(0, MOST_ID_COLUMNS);
+  if (text.length === 0 || distinct([]) > 0.75 * rows.length) return [];
+  // A receipt number tells rows apart too, but leaves each in a series of its own.
+  let ids = text.filter((column) => new Set(Array.from(rows, (row) => column.text(row))).size <= rows.length / 2);
+  const most = distinct(ids);
+  if (most < 0.98 * rows.length) return [];
+  for (const column of ids.toReversed()) {
+    const fewer = ids.filter((other) => other !== column);
+    if (distinct(fewer) === most) ids = fewer;
+  }
+  remarks.warnings.push(
+    `Times repeat, so each ${listed(ids.map(({ name }) => quote(name)))} is taken as a series of its own. To choose other columns, give --id.`,
+  );
+  return ids;
+}

@@ -1,0 +1,235 @@
+import { InputError } from "@stratacast/core";
+import type { Remarks } from "../dataset.js";
+import type { ReadingOptions } from "../source.js";
+import type { Column } from "../table/column.js";
+import { timeRoleOf, wordsOf } from "../table/kinds.js";
+import { columnsNamed, hasNoTime, type Table } from "../table/table.js";
+import { quote } from "../wording.js";
+import { readDates, type Stamps } from "./date-column.js";
+import { parseClock, parseDate, weekStart } from "./dates.js";
+import { monthOf } from "./months.js";
+import { numericReading } from "./numeric-times.js";
+import { DAY, HOUR, MINUTE, midnightOf, SECOND, timeOfDay } from "./step.js";
+
+/** The time of each row of a table. */
+export interface Times extends Stamps {
+  readonly columns: readonly Column[];
+  /** They are plain numbers, with no calendar. */
+  readonly counted?: boolean;
+  readonly utc?: boolean;
+}
+
+const PARTS = {
+  year: /^(year|yr|yyyy|jahr|annee|ano|anno)$/,
+  quarter: /^(quarter|qtr|quartal)$/,
+  month: /^(month|mo|mon|mnth|mm|monat|mois|mes)$/,
+  week: /^(week|wk|kw)$/,
+  doy: /^(doy|day of year|dayofyear)$/,
+  day: /^(day|dy|dd|tag|jour|dia)$/,
+  hour: /^(hour|hr|hh|stunde|heure|hora|hour ending|time)$/,
+  minute: /^(minute|minutes)$/,
+  second: /^(second|seconds|sec)$/,
+} as const;
+type Parts = Partial<Record<keyof typeof PARTS, Column>>;
+
+function partsAmong(columns: readonly Column[]): Parts {
+  const words = columns.map(({ name }) => wordsOf(name));
+  const places = Object.entries(PARTS).map(([part, pattern]) => [
+    part,
+    columns[words.findIndex((word) => pattern.test(word))],
+  ]);
+  return Object.fromEntries(places.filter(([, column]) => column));
+}
+
+const mapRows = ({ rows }: Table, value: (row: number) => number): Float64Array =>
+  new Float64Array(rows).map((_, row) => value(row));
+const presentIn = ({ rows }: Table, { numbers }: Column): Float64Array =>
+  numbers.subarray(0, rows).filter(Number.isFinite);
+
+/** Dates that are spread over columns such as year, month and day. */
+function fromParts(table: Table, { year, quarter, month, week, doy, day }: Parts): Times | undefined {
+  const within = doy && !(month && day) ? doy : month && day ? month : (week ?? month ?? quarter);
+  if (!year || !within) return undefined;
+  const walls = mapRows(table, (row) => {
+    const [y, count] = [
+      year.numbers[row],
+      within.numbers[row] || (monthOf(within.text(row)) ?? Number(/^q(\d)$/i.exec(within.text(row))?.[1])),
+    ];
+    if (within === week) return weekStart(y, count) ?? Number.NaN;
+    if (within === doy)
+      return y >= 1000 && y < 1e4 && count <= 366 && count >= 1 ? midnightOf(y, 0, count) : Number.NaN;
+    const text = `${y}-${within === quarter ? 3 * count - 2 : count}-${within === month && day ? day.numbers[row] : 1}`;
+    return parseDate(text, "ymd")?.wall ?? Number.NaN;
+  });
+  const columns = within === month && day ? [year, month, day] : [year, within];
+  return walls.filter(Number.isFinite).length > table.rows / 2 ? { columns, walls } : undefined;
+}
+
+/** Most steps from one row to the next go the same way, as they do even where series follow each other. */
+function isOrdered(values: Float64Array): boolean {
+  const moves = (sign: number): number =>
+    values.filter((value, at) => Math.sign(value - values[at - 1]) === sign).length;
+  const [rises, falls] = [moves(1), moves(-1)];
+  return rises + falls > 0 && Math.min(rises, falls) <= (rises + falls) / 5;
+}
+
+/** A column of numbers as times. Unless the user `stated` it, its name or its values must show that it is one. */
+function fromNumbers(
+  table: Table,
+  column: Column,
+  stated: boolean,
+  panel: boolean,
+  remarks: Remarks,
+): Times | undefined {
+  const values = presentIn(table, column);
+  const role = timeRoleOf(column.name);
+  const dated =
+    role === "date" || PARTS.year.test(wordsOf(column.name)) || /^(index)?$/.test(column.named ? column.name : "");
+  const reading = numericReading(values, dated || stated);
+  const distinct = new Set(values).size === values.length;
+  if (!stated) {
+    const sure =
+      reading?.unmistakable &&
+      (role ||
+        !values.some((value, at) => at > 1 && value - values[at - 1] !== values[1] - values[0]) ||
+        reading.meaning.startsWith("dates"));
+    const told = role && isOrdered(values) && (distinct || panel || (reading && role === "date"));
+    if (values.length < 2 || !(told || (sure && (role || column.position === 1)))) return undefined;
+  }
+  // 01.2020 and 2020.01 are months, though they look like numbers.
+  const first = column.numbers.findIndex(Number.isFinite);
+  const written = (row: number): boolean =>
+    Number.isNaN(column.numbers[row]) || /^(0[1-9]|1[0-2])\.\d{4}$|^\d{4}\.(0[1-9]|1[0-2])$/.test(column.text(row));
+  if (first >= 0 && Array.from({ length: table.rows }).every((_, row) => written(row))) {
+    return { columns: [column], ...readDates(table, column, undefined, remarks) };
+  }
+  const meaning = reading?.meaning ?? "numbered steps, with no calendar";
+  remarks.notes.push(
+    `The numbers in ${quote(column.name)} are ${meaning}.${stated ? "" : " To forecast that column, give --time none."}`,
+  );
+  const walls = mapRows(table, (row) =>
+    reading && !Number.isNaN(column.numbers[row]) ? reading.timeOf(column.numbers[row]) : column.numbers[row],
+  );
+  return { columns: [column], walls, counted: !reading, utc: reading?.utc };
+}
+
+/** A time of day from text, a spreadsheet's fraction of a day, whole hours, or digits such as 1830. */
+function clockReader(table: Table, column: Column): (row: number) => { wall: number; offset?: number } | undefined {
+  const values = presentIn(table, column);
+  const most = values.reduce((a, b) => Math.max(a, b), 0);
+  const whole = values.every(Number.isInteger);
+  return (row) => {
+    const [cell, value] = [column.cell(row), column.numbers[row]];
+    if (cell instanceof Date) return { wall: timeOfDay(cell.getTime()) };
+    if (Number.isNaN(value)) return parseClock(String(cell));
+    if (value < 0) return undefined;
+    if (!whole && most <= 1) return { wall: Math.round((value * DAY) / SECOND) * SECOND };
+    if (most <= 24)
+      return whole
+        ? { wall: value * HOUR }
+        : /^\d\d?\.[0-5]\d$/.test(String(cell))
+          ? parseClock(String(cell))
+          : { wall: Math.round(value * 60) * MINUTE };
+    return parseClock(
+      String(value)
+        .padStart(most > 2400 ? 6 : 4, "0")
+        .replace(/\d\d(?=\d)/g, "$&:"),
+    );
+  };
+}
+
+/** Adds the time of day. A date that is written only on the first row of its day holds for the rows below it. */
+function withClock(table: Table, dates: Times, clock: Column, { minute, second }: Parts): Times {
+  const read = clockReader(table, clock);
+  let { offsets } = dates;
+  let day = Number.NaN;
+  const walls = dates.walls.map((wall, row) => {
+    if (!dates.columns.every((column) => column.isBlank(row))) day = wall;
+    const stamp = read(row);
+    if (stamp?.offset !== undefined) {
+      offsets ??= new Float64Array(table.rows).fill(Number.NaN);
+      offsets[row] = stamp.offset;
+    }
+    return (
+      day + (stamp?.wall ?? Number.NaN) + (minute?.numbers[row] ?? 0) * MINUTE + (second?.numbers[row] ?? 0) * SECOND
+    );
+  });
+  const columns = [...dates.columns, clock, ...[minute, second].filter((column) => column !== undefined)];
+  return { ...dates, columns, walls: walls.map((wall) => (Math.abs(wall) < 1e15 ? wall : Number.NaN)), offsets };
+}
+
+/** A spreadsheet stores a time of day as a date before 1905. */
+function isClock(table: Table, column: Column): boolean {
+  const cell = column.cell(table.rows >> 1);
+  return (
+    column.kind === "clock" ||
+    (cell instanceof Date &&
+      cell.getUTCFullYear() < 1905 &&
+      column.cell(0) instanceof Date &&
+      Math.abs(Number(column.cell(0)) - Number(cell)) <= DAY)
+  );
+}
+
+function dateColumnAmong(table: Table, columns: readonly Column[]): Column | undefined {
+  const dates = columns.filter((column) => column.kind === "date" && !isClock(table, column));
+  const varies = (column: Column): boolean =>
+    [1, table.rows >> 1, table.rows - 1].some((row) => column.text(row) !== column.text(0));
+  return dates.find(({ name }) => /^ds$/i.test(name)) ?? dates.find(varies) ?? dates[0];
+}
+
+/** Finds the columns that hold the time, and reads them. `free` are those that no flag gives another role. */
+export function readTimes(
+  table: Table,
+  free: readonly Column[],
+  options: ReadingOptions,
+  remarks: Remarks,
+): Times | undefined {
+  if (hasNoTime(options)) return undefined;
+  const stated = options.time !== undefined;
+  const columns = stated ? columnsNamed(table, options.time, "time") : free;
+  const parts = partsAmong(columns);
+  const panel =
+    options.id !== undefined || table.columns.some(({ name, kind }) => kind === "text" || /^unique_id$/i.test(name));
+  const written = dateColumnAmong(table, columns);
+  let times: Times | undefined = written
+    ? { columns: [written], utc: table.utc, ...readDates(table, written, options.dateOrder, remarks) }
+    : fromParts(table, parts);
+  if (!stated && table.columns.length === 1) return times;
+  for (const column of stated ? columns.slice(0, 1) : columns) {
+    if (
+      column.kind !== "number" ||
+      !(stated || column.position === 1 || timeRoleOf(column.name) || column.name === "__index_level_0__")
+    )
+      continue;
+    times ??= fromNumbers(table, column, stated, panel, remarks);
+  }
+  if (!times) {
+    const meant = stated ? columns[0] : columns.find(({ name, kind }) => kind === "text" && timeRoleOf(name));
+    if (!meant) return undefined;
+    const problem = `${quote(meant.text(0))} on ${table.where(0)}, column ${quote(meant.name)}, is not a date such as 2024-01-31 18:00`;
+    if (stated) throw new InputError(`${problem}. To take the rows in the file's order, give --time none.`);
+    remarks.warnings.push(`${problem}, so the rows are taken in the file's order.`);
+    return undefined;
+  }
+  const { walls, columns: used, counted } = times;
+  const rest = columns.filter((column) => !used.includes(column));
+  const days = walls.filter(Number.isFinite);
+  const dateOnly = !counted && days.every((wall) => timeOfDay(wall) === 0);
+  const repeats = (): boolean => new Set(days).size < days.length || days.length < table.rows / 2;
+  const hours = parts.hour && rest.includes(parts.hour) && parts.hour.kind === "number" ? parts.hour : undefined;
+  const isHourly = (column: Column): boolean =>
+    new Set(presentIn(table, column)).size < days.length &&
+    presentIn(table, column).every((value) => value >= 0 && value <= 240_000);
+  const clock = stated
+    ? rest[0]
+    : dateOnly && repeats()
+      ? (rest.find((column) => isClock(table, column)) ?? (hours && isHourly(hours) ? hours : undefined))
+      : undefined;
+  if (clock && !counted) times = withClock(table, times, clock, clock === hours ? parts : {});
+  const others = rest.filter((column) => column.kind === "date" && column !== clock && !isClock(table, column));
+  if (others.length > 0 || times.columns.length > 1) {
+    const choice = others.length > 0 ? ` For another column, such as ${quote(others[0].name)}, give --time.` : "";
+    remarks.notes.push(`The time is in ${times.columns.map(({ name }) => quote(name)).join(" and ")}.${choice}`);
+  }
+  return times;
+}

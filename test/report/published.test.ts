@@ -4,9 +4,9 @@ import { measureDifficulty } from "@stratacast/metrics";
 import { describe, expect, it } from "vitest";
 import { score } from "../../packages/metrics/test/plain.js";
 
-async function task(name, steps) {
+async function task(name, steps, horizon = steps) {
   const dataset = await loadDataset({ dataset: name });
-  return testDataOf(dataset, prepare(dataset, { lookback: steps, horizon: steps }));
+  return testDataOf(dataset, prepare(dataset, { lookback: steps, horizon }));
 }
 
 if (!process.env.STRATACAST_DATA)
@@ -24,6 +24,11 @@ describe.skipIf(!process.env.STRATACAST_DATA)("predictability of real data (need
     expect(Math.abs(predictability.mseLb - mseLb)).toBeLessThan(0.001);
     expect(Math.abs(predictability.p - p)).toBeLessThan(0.001);
     expect(predictability.withoutP).toBe(0);
+  });
+
+  it("meets Table 3 with a lookback shorter than the horizon", async () => {
+    const { predictability } = measureDifficulty(await task("etth1", 96, 336), { lengths: "unequal" });
+    expect(predictability.mseLb).toBeCloseTo(0.431, 3);
   });
 
   it("gives the reference instances and strata of ETTh1 at 96", async () => {

@@ -30,6 +30,16 @@ describe("every output", () => {
     expect(renderTerminal([record])).not.toContain("Ranking");
   });
 
+  it("says once what several incomplete models lack", () => {
+    const records = [scored("a", 0), scored("b", 0), scored("c", 0), scored("a", 0, {}, { dataset: "other" })];
+    expect(renderTerminal(records)).toContain('b and c are incomplete, with no score on "other, lookback 24');
+  });
+
+  it("repeats a run through its suite where the suite named the data", () => {
+    const record = scored("a", 0, { suite: "mine.json", source: { data: "x.csv", name: "toy" } });
+    expect(repeatCommands(buildBoard([record]).tasks[0])[0]).toContain("bench --suite mine.json --datasets toy ");
+  });
+
   it("orders quantile forecasts by their loss, and labels those made from residuals", () => {
     const withQuantiles = (plugin, bias, source, wql) => {
       const intervals = [{ nominal: 0.8, coverage: 0.75, width: 2 }];

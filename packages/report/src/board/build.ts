@@ -25,7 +25,8 @@ function summarise(title: string, tasks: readonly TaskBoard[]): Summary {
       referenceError: task.scored?.reference.mse ?? null,
     })),
   );
-  return { title, tasks: tasks.map((task) => task.title), ...compareAcrossTasks(results) };
+  const datasets = unique(tasks.map((task) => task.record.dataset));
+  return { title, tasks: tasks.map((task) => task.title), datasets, ...compareAcrossTasks(results) };
 }
 
 /** Turns records into all that a leaderboard shows. Their order does not matter. */

@@ -65,6 +65,7 @@ export interface TaskBoard {
 export interface Summary extends ReturnType<typeof compareAcrossTasks> {
   readonly title: string;
   readonly tasks: readonly string[];
+  readonly datasets: readonly string[];
 }
 
 /** Everything that any output shows, as plain data. */

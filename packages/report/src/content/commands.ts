@@ -20,13 +20,13 @@ function flags(values: Readonly<Record<string, Json | undefined>>): string[] {
 const sorted = <T>(values: Readonly<Record<string, T>>): Record<string, T> =>
   Object.fromEntries(sortBy(Object.entries(values), ([name]) => [name]));
 
-/** Only a suite can mark a run as a paper's, label it or put it on another track. */
+/** Only a suite can mark a run as a paper's, label it, name its data or put it on another track. */
 const needsSuite = (record: RunRecord): boolean =>
   record.suite !== undefined &&
-  (record.configuration === "paper" || Boolean(record.variant) || record.track !== "standard");
+  (record.configuration === "paper" || Boolean(record.variant || record.source.name) || record.track !== "standard");
 
 function taskFlags(record: RunRecord): string[] {
-  const { dataset, ...reading } = record.source;
+  const { dataset, name: _, ...reading } = record.source;
   const data = needsSuite(record)
     ? { suite: record.suite, datasets: record.dataset, variants: record.variant ?? "plain" }
     : { datasets: dataset, ...sorted(reading) };

@@ -1,5 +1,6 @@
 import type { Estimate, Standing } from "@stratacast/metrics";
 import type { Board, Summary, TaskBoard } from "../board/types.js";
+import { groupBy } from "../collections.js";
 import { counted, fixed, listed, percent, range, score, signedPercent } from "../format.js";
 import { skillOf } from "./scores.js";
 import { type Cell, figure, MODEL_COLUMN, type Table, tabulate, words } from "./table.js";
@@ -10,13 +11,13 @@ function estimateCell(estimate: Estimate | null, format: (value: number) => stri
   return { text: format(estimate.value), value: estimate.value, aside };
 }
 
-export function summaryTables({ standings, tasks }: Summary): Table[] {
+export function summaryTables({ standings, tasks, datasets }: Summary): Table[] {
   const hasIntervals = standings.some((standing) => standing.skill?.interval);
   const place = ({ skill }: Standing): number =>
     1 + standings.findIndex((other) => other.skill?.value === skill?.value);
   return tabulate<Standing>(
     {
-      title: `Standings over ${counted(tasks.length, "task")}`,
+      title: `Standings over ${counted(tasks.length, "task")} on ${listed(datasets, 7)}`,
       note: hasIntervals ? "By skill. In brackets: 95% intervals over tasks." : "By skill. Intervals need three tasks.",
     },
     [
@@ -36,15 +37,13 @@ export function summaryTables({ standings, tasks }: Summary): Table[] {
 
 /** What each incomplete model lacks. */
 export function summaryNotes({ standings }: Summary): string[] {
-  return standings
-    .filter(({ missing }) => missing.length)
-    .map(
-      ({ model, missing }) =>
-        `${model} is incomplete: it has no score on ${listed(
-          missing.map((task) => `"${task}"`),
-          3,
-        )}.`,
-    );
+  const incomplete = standings.filter(({ missing }) => missing.length);
+  return groupBy(incomplete, ({ missing }) => JSON.stringify(missing)).map((alike) => {
+    const models = alike.map(({ model }) => model);
+    const tasks = alike[0].missing.map((task) => `"${task}"`);
+    const verb = models.length > 1 ? "are" : "is";
+    return `${listed(models, models.length)} ${verb} incomplete, with no score on ${listed(tasks, 3)}.`;
+  });
 }
 
 function leaderCell({ ranked: [leader, ...others] }: TaskBoard): Cell | undefined {

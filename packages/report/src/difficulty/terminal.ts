@@ -153,7 +153,7 @@ export function renderDifficulty(tasks: readonly MeasuredTask[], options: { read
     if (predictability.p === null) return [heading];
     const { withoutP, instances, drift } = predictability;
     const lacking = withoutP
-      ? ` ${count(withoutP)} of ${counted(instances, "instance")} lack too many values for a P.`
+      ? ` ${count(withoutP)} of ${counted(instances, "instance")} have too many gaps for a P.`
       : "";
     return [
       `${heading}\n${wrap(`Welch setting ${describeWelch(predictability)}.${lacking}`, width)}`,

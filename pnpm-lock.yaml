@@ -362,9 +362,6 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@stratacast/engine':
-        specifier: workspace:^
-        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn

@@ -1,5 +1,4 @@
 // Chimera (Behrouz et al., NeurIPS 2024, section 3.3). The paper leaves the two ends, the gate's wiring and the loss open.
-import { stopGradient } from "@stratacast/engine";
 import {
   instanceNorm,
   type Layer,
@@ -55,9 +54,10 @@ function closedLoopDecoder({ options, task, weights }: NetworkSetup<Options>): P
   const toPatch = linear(weights.scope("head"), options.width, options.patchLength);
   return (z, pass) => {
     const { future, guesses } = decode(z, ahead);
-    // What the loop feeds itself must look like the inputs that it has read.
+    // What the loop feeds itself must look like the inputs that it has read. The gradient must reach those inputs
+    // too: were they held fixed, every step would enlarge z to match its own next value, and training would diverge.
     for (const guess of pass.training ? guesses : []) {
-      const next = stopGradient(narrow(z, 1, 1, guess.shape[1] as number));
+      const next = narrow(z, 1, 1, guess.shape[1] as number);
       pass.penalize(tf.div(tf.mean(tf.square(tf.sub(guess, next))), guesses.length));
     }
     const values = tf.reshape(windowsFirst(toPatch(future)), [-1, task.channels, ahead * options.patchLength]);

@@ -21,7 +21,7 @@ export const options = {
     seasonal: { ...enabled, description: "Keeps the seasonal module" },
     gated: { ...enabled, description: "Keeps the Swish gate" },
     maxChannels: countOption(64, "Wider data is skipped, since the graph gains a step with every channel"),
-    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 32, learningRate: 0.003 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.01 }),
   },
 } as const;
 

@@ -14,7 +14,7 @@ export const options = {
     dropout: dropoutOption(0.1),
     ...stepRangeOptions,
     stateLearningRate: rateOption(0.001, "The highest learning rate of Lambda, dt, B and D; 0 freezes them"),
-    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 32, learningRate: 0.006 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.006 }),
   },
 } as const;
 

@@ -23,7 +23,7 @@ export const options = {
       default: "nothing",
       description: "Leaves one part out, as an ablation",
     },
-    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 32, learningRate: 0.005 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.005 }),
   },
 } as const;
 

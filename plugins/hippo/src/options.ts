@@ -15,7 +15,7 @@ export const options = {
     dropout: dropoutOption(0.25),
     ...stepRangeOptions,
     stateLearningRate: rateOption(0.001, "The highest learning rate of Lambda, P, B and dt; 0 freezes them"),
-    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 32, learningRate: 0.004 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.004 }),
   },
 } as const;
 

@@ -25,7 +25,7 @@ export const options = {
     },
     ...shellOptions({ patchLength: 8, width: 16, blocks: 2, weightDecay: 0.06 }),
     dropout: dropoutOption(0.2),
-    ...trainingOptions({ epochs: 5, patience: 3, batchSize: 32, learningRate: 0.0045 }),
+    ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.0045 }),
   },
 } as const;
 

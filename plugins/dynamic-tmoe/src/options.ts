@@ -60,8 +60,8 @@ export const options = {
       description: "The mean gate under which an added expert counts as unused",
     },
     pruneAfter: countOption(30, "Spans in a row that an added expert must go unused to be pruned"),
-    dropout: dropoutOption(0.2),
-    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 64, learningRate: 2e-3 }),
+    dropout: dropoutOption(0.4),
+    ...trainingOptions({ epochs: 8, patience: 3, batchSize: 64, learningRate: 1.2e-3 }),
   },
 } as const;
 

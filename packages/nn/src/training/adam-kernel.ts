@@ -10,6 +10,9 @@ const PAGE_BYTES = 65_536;
 
 const all = (name: string): string => `(f32x4.splat (local.get $${name}))`;
 const at = (name: string): string => `(i32.add (local.get $${name}) (local.get $i))`;
+/** Once a gradient is zero, as behind a dead unit, a moment would sink to a subnormal number and stay: slow for ever. */
+const flushed = (name: string): string =>
+  `(v128.and (local.get $${name}) (f32x4.ge (f32x4.abs (local.get $${name})) (f32x4.splat (f32.const 1e-30))))`;
 
 // Memory holds a chunk of weights, a chunk of gradients, then the moments of every weight.
 const SOURCE = `(module
@@ -22,8 +25,8 @@ const SOURCE = `(module
       (local.set $g (f32x4.add (v128.load offset=${CHUNK * BYTES} (local.get $i)) (f32x4.mul (local.get $w) ${all("l2")})))
       (local.set $m (f32x4.add (f32x4.mul (v128.load ${at("first")}) ${all("beta1")}) (local.get $g)))
       (local.set $v (f32x4.add (f32x4.mul (v128.load ${at("second")}) ${all("beta2")}) (f32x4.mul (local.get $g) (local.get $g))))
-      (v128.store ${at("first")} (local.get $m))
-      (v128.store ${at("second")} (local.get $v))
+      (v128.store ${at("first")} ${flushed("m")})
+      (v128.store ${at("second")} ${flushed("v")})
       (v128.store (local.get $i) (f32x4.sub
         (f32x4.mul (local.get $w) ${all("kept")})
         (f32x4.div (f32x4.mul (local.get $m) ${all("stepSize")}) (f32x4.add (f32x4.sqrt (local.get $v)) ${all("epsilon")}))))

@@ -101,7 +101,7 @@ describe("hn-mvts", () => {
     const inner = { movingAverage: 3, learningRate: 0.01, epochs: 5 };
     const [bare, model] = [
       await testForecaster(dlinear, task, inner),
-      await wrapped({ normalization: "none" }, { inner }),
+      await wrapped({ normalization: "none", learningRate: 0.01 }, { inner }),
     ];
     for (const forecaster of [bare, model]) await forecaster.fit(train, validation);
     expect(model.summary().details.validationLoss).toBeLessThan(0.8 * bare.summary().details.validationLoss);
@@ -137,6 +137,18 @@ describe("hn-mvts", () => {
       await (await wrapped({ normalization: "none" }, { plugin })).predict(batch),
     );
     expect(warnings).toEqual([expect.stringContaining("hn-mvts.normalization=none")]);
+  });
+
+  it("trains at its own rate, whatever the backbone's", async () => {
+    const windows = testWindows(task, 0, 60, createRandom(0).normal);
+    const forecastAt = async (own, learningRate) => {
+      const model = await wrapped({ learningRate: own }, { inner: { learningRate, epochs: 1 } });
+      await model.fit(windows, windows);
+      return (await model.predict(batch)).point;
+    };
+    const usual = await forecastAt(0.01, 0.001);
+    expect(maxDifference(await forecastAt(0.01, 0.1), usual)).toBeLessThan(1e-5);
+    expect(maxDifference(await forecastAt(0.001, 0.001), usual)).toBeGreaterThan(0.01);
   });
 
   it("keeps the backbone's schedule unless the rate is to be constant", async () => {

@@ -55,15 +55,19 @@ export function hnMvts(setup: WrapperSetup<Options>): Network {
     );
   }
 
+  const embeddingSize = Math.min(options.embeddingSize, channels);
+  const stages = stagesOf(backbone);
+  const rateScale = options.learningRate / Math.max(...stages.map(({ learningRate }) => learningRate));
+  const settings = { ...options, embeddingSize, rateScale };
+
   // Heads of one shape, such as DLinear's two, share a generator; each has embeddings of its own. The new weights
   // live in the heads' scopes, so that a stage that picks its weights by name trains them whenever it would the head.
-  const embeddingSize = Math.min(options.embeddingSize, channels);
   const generators = new Map<string, Generator>();
   const parts = heads.map((head) => {
     head.weights.clear();
-    const embedding = head.weights.add("embedding", [channels, embeddingSize], init.normal(1));
+    const embedding = head.weights.add("embedding", [channels, embeddingSize], init.normal(1), { rateScale });
     const shape = `${head.inputs} to ${head.outputs}`;
-    const generate = generators.get(shape) ?? generator(head.weights.scope("generator"), embeddingSize, head, options);
+    const generate = generators.get(shape) ?? generator(head.weights.scope("generator"), head, settings);
     generators.set(shape, generate);
     const layers = (): ChannelLayers => generate(embedding.value);
     head.apply = (features) => applyPerChannel(features, layers());
@@ -76,7 +80,7 @@ export function hnMvts(setup: WrapperSetup<Options>): Network {
     ...backbone,
     forward,
     heads: undefined,
-    training: stagesOf(backbone).map((stage) => (options.constantRate ? { ...stage, schedule: undefined } : stage)),
+    training: stages.map((stage) => (options.constantRate ? { ...stage, schedule: undefined } : stage)),
     async beforeFit(train, validation) {
       await backbone.beforeFit?.(train, validation);
       if (options.embeddingStart === "random") return;

@@ -27,10 +27,16 @@ export const options = {
       default: "instance",
       description: "Standardise each window around the backbone; revin adds a learned scale and shift per channel",
     },
+    learningRate: {
+      type: "number",
+      exclusiveMinimum: 0,
+      default: 1e-3,
+      description: "The highest learning rate of the embeddings and the generator; the backbone keeps its own",
+    },
     constantRate: {
       type: "boolean",
       default: false,
-      description: "Hold the backbone's learning rate constant, as the paper does, in place of its schedule",
+      description: "Hold all learning rates constant, as the paper does, in place of the backbone's schedule",
     },
   },
 } as const;

@@ -11,7 +11,7 @@ export const options = {
       exclusiveMinimum: 1,
       description: "How many times fewer tokens each level has. By default 16, or less where channels are few",
     },
-    alpha: { type: "number", minimum: 0, default: 0.01, description: "Weight of the full-rank loss; 0 turns it off" },
+    alpha: { type: "number", minimum: 0, default: 0.001, description: "Weight of the full-rank loss; 0 turns it off" },
     decorrelate: {
       enum: ["features", "tokens"],
       default: "features",

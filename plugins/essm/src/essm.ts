@@ -11,25 +11,21 @@ import {
   type Weights,
   warmUpCosine,
 } from "@stratacast/nn";
-import { dropFeatures, featureNorm, forecastingShell, stack } from "@stratacast/nn/state-space";
+import { dropFeatures, forecastingShell, residualStack } from "@stratacast/nn/state-space";
 import { multiHeadSystem } from "./layer.js";
 import type { Options } from "./options.js";
 
-function essmBlock(weights: Weights, options: Options, steps: number): PassLayer {
+function essmBranch(weights: Weights, options: Options, steps: number): PassLayer {
   const { width, dropout, minStep = Math.min(1 / steps, options.maxStep) } = options;
   const stateRateScale = options.stateLearningRate / options.learningRate;
   const system = multiHeadSystem(weights.scope("system"), { ...options, minStep, stateRateScale });
   const mixHeads = options.heads > 1 ? linear(weights.scope("mixer"), width, width) : undefined; // equation 15
   const gate = linear(weights.scope("gate"), width, width);
-  const normalize = featureNorm(weights.scope("norm"), width, options.norm);
-
-  const branch: PassLayer = (u, pass) => {
+  return (u, pass) => {
     const y = mixHeads ? mixHeads(pass.dropout(system(u), dropout)) : system(u);
     const activated = pass.dropout(gelu(y), dropout);
     return dropFeatures(tf.mul(activated, tf.sigmoid(gate(activated))), dropout, pass);
   };
-  return (x, pass) =>
-    options.preNorm ? tf.add(x, branch(normalize(x, pass), pass)) : normalize(tf.add(x, branch(x, pass)), pass);
 }
 
 export function essm(setup: NetworkSetup<Options>): Network {
@@ -38,12 +34,9 @@ export function essm(setup: NetworkSetup<Options>): Network {
   if (width % heads !== 0 || states % heads !== 0) {
     throw new InputError(`essm's heads (${heads}) must divide both its width (${width}) and its states (${states}).`);
   }
-  const shell = forecastingShell(setup, (steps) => {
-    const blocks = stack(weights, options.blocks, (scope) => essmBlock(scope, options, steps));
-    if (!options.preNorm) return blocks;
-    const normalize = featureNorm(weights.scope("norm"), width, options.norm);
-    return (x, pass) => normalize(blocks(x, pass), pass);
-  });
+  const shell = forecastingShell(setup, (steps) =>
+    residualStack(weights, options, (scope) => essmBranch(scope, options, steps)),
+  );
   const optimizer = adamW({ weightDecay: options.weightDecay });
   return { ...shell, training: { ...options, optimizer, schedule: warmUpCosine(0.1) } };
 }

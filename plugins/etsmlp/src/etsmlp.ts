@@ -12,23 +12,21 @@ import {
   tf,
   type Weights,
 } from "@stratacast/nn";
-import { featureNorm, forecastingShell, stack } from "@stratacast/nn/state-space";
+import { featureNorm, forecastingShell, residualStack } from "@stratacast/nn/state-space";
 import type { Options } from "./options.js";
 import { complexSmoothing } from "./smoothing.js";
 
-function smoothingBlock(weights: Weights, options: Options): PassLayer {
+function smoothingMlp(weights: Weights, options: Options): PassLayer {
   const { width, hiddenWidth } = options;
   const dense = (name: string, inputs: number, outputs: number): Layer =>
     linear(weights.scope(name), inputs, outputs, { kernel: init.glorot(inputs, outputs), bias: init.constant(0) });
-  const normalize = featureNorm(weights.scope("norm"), width, options.norm);
   const widen = dense("widen", width, hiddenWidth);
   const smooth = complexSmoothing(weights.scope("smoothing"), options);
   const contract = dense("contract", hiddenWidth, width);
   const gate = options.gated ? dense("gate", width, width) : undefined;
-  return (x, pass) => {
-    const z = normalize(x, pass);
+  return (z, pass) => {
     const output = contract(tf.relu(smooth(widen(z))));
-    return tf.add(x, pass.dropout(gate ? tf.mul(output, tf.sigmoid(gate(z))) : output, options.dropout));
+    return pass.dropout(gate ? tf.mul(output, tf.sigmoid(gate(z))) : output, options.dropout);
   };
 }
 
@@ -39,11 +37,9 @@ export function etsmlpEncoder(weights: Weights, options: Options): PassLayer {
       `etsmlp's minRadius (${options.minRadius}) must not exceed its maxRadius (${options.maxRadius}).`,
     );
   }
-  const [first, last] = ["inputNorm", "outputNorm"].map((name) =>
-    featureNorm(weights.scope(name), options.width, options.norm),
-  );
-  const blocks = stack(weights, options.blocks, (scope) => smoothingBlock(scope, options));
-  return (x, pass) => last(blocks(pass.dropout(first(x, pass), options.dropout), pass), pass);
+  const normalize = featureNorm(weights.scope("inputNorm"), options.width, options.norm);
+  const blocks = residualStack(weights, options, (scope) => smoothingMlp(scope, options));
+  return (x, pass) => blocks(pass.dropout(normalize(x, pass), options.dropout), pass);
 }
 
 const FIRST_RATE = 1e-7;

@@ -11,7 +11,7 @@ export const options = {
     gated: { type: "boolean", default: true, description: "ETSMLP-Gate rather than plain ETSMLP" },
     bidirectional: { type: "boolean", default: true, description: "Also smooths backwards, within the history" },
     hiddenWidth: countOption(64, "Hidden units per block, each with its own smoother"),
-    ...shellOptions({ patchLength: 4, width: 32, blocks: 2, weightDecay: 0.01 }),
+    ...shellOptions({ patchLength: 4, width: 32, blocks: 2, preNorm: true, weightDecay: 0.01 }),
     dropout: dropoutOption(0.1),
     minRadius: { ...radius, default: 0.1, description: "The inner radius of the ring on which lambda starts" },
     maxRadius: { ...radius, default: 0.9, description: "The ring's outer radius" },

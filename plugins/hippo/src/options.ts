@@ -11,7 +11,7 @@ export const options = {
       description: "Fading memory (legs), a sliding window (legt, fout), or half of the features each",
     },
     states: { ...countOption(32, "Basis functions per system, an even number"), multipleOf: 2 },
-    ...shellOptions({ patchLength: 4, width: 32, blocks: 2, weightDecay: 0.05 }),
+    ...shellOptions({ patchLength: 4, width: 32, blocks: 2, preNorm: true, weightDecay: 0.05 }),
     dropout: dropoutOption(0.25),
     ...stepRangeOptions,
     stateLearningRate: rateOption(0.001, "The highest learning rate of Lambda, P, B and dt; 0 freezes them"),

@@ -1,16 +1,15 @@
 // A stack of MS-SSM layers in MultiresNet's post-norm block, inside the forecasting shell.
-import { adamW, type Network, type NetworkSetup, type PassLayer, tf, type Weights, warmUpCosine } from "@stratacast/nn";
-import { featureNorm, forecastingShell, gatedOutput, stack } from "@stratacast/nn/state-space";
+import { adamW, type Network, type NetworkSetup, type PassLayer, type Weights, warmUpCosine } from "@stratacast/nn";
+import { forecastingShell, gatedOutput, residualStack } from "@stratacast/nn/state-space";
 import { multiScaleLayer } from "./layer.js";
 import type { Options } from "./options.js";
 
 /** The sequence model alone, which is causal and keeps the shape [B, ..., T, d]. */
 export function msSsmEncoder(weights: Weights, options: Options): PassLayer {
-  return stack(weights, options.blocks, (scope, name) => {
+  return residualStack(weights, options, (scope, name) => {
     const layer = multiScaleLayer(scope, options, `${name}/scaleWeights`);
     const output = gatedOutput(scope.scope("output"), options.width, options.dropout);
-    const normalize = featureNorm(scope.scope("norm"), options.width, options.norm);
-    return (x, pass) => normalize(tf.add(x, output(layer(x, pass), pass)), pass);
+    return (x, pass) => output(layer(x, pass), pass);
   });
 }
 

@@ -23,7 +23,7 @@ export const options = {
       default: "input",
       description: "Whether the weights of the scales depend on the input",
     },
-    ...shellOptions({ patchLength: 8, width: 16, blocks: 2, weightDecay: 0.06 }),
+    ...shellOptions({ patchLength: 8, width: 16, blocks: 2, preNorm: false, weightDecay: 0.06 }),
     dropout: dropoutOption(0.2),
     ...trainingOptions({ epochs: 4, patience: 3, batchSize: 32, learningRate: 0.0045 }),
   },

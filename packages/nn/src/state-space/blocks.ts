@@ -38,25 +38,35 @@ export function projectBlocks(x: tf.Tensor, blocks: tf.Tensor): tf.Tensor {
   return project(x, tf.mul(tf.tile(tf.reshape(blocks, [-1, columns]), [1, count]), onDiagonal));
 }
 
-/** The cut point before each block of a `stack`, named for what precedes it. */
+/** The cut point before each block of a `residualStack`, named for what precedes it. */
 export function cutPointsOf(depth: number): string[] {
   return Array.from({ length: depth }, (_, index) => (index ? `block${index - 1}` : "embedding"));
 }
 
-/** `depth` blocks in a row, each with its weights in its own scope. */
-export function stack(
+export interface StackSettings {
+  readonly blocks: number;
+  readonly width: number;
+  readonly norm: "layer" | "batch";
+  /** x + branch(norm(x)), with one more norm after the last block. Otherwise norm(x + branch(x)). */
+  readonly preNorm: boolean;
+}
+
+/** Residual blocks in a row, each with its weights in its own scope and a cut point before it. */
+export function residualStack(
   weights: Weights,
-  depth: number,
-  makeBlock: (weights: Weights, name: string) => PassLayer,
+  { blocks, width, norm, preNorm }: StackSettings,
+  makeBranch: (weights: Weights, name: string) => PassLayer,
 ): PassLayer {
-  const blocks = cutPointsOf(depth).map((cutPoint, index) => {
+  const layers = cutPointsOf(blocks).map((cutPoint, index): PassLayer => {
     const name = `block${index}`;
-    return { cutPoint, apply: makeBlock(weights.scope(name), name) };
-  });
-  return (input, pass) =>
-    blocks.reduce((x, { cutPoint, apply }) => {
+    const branch = makeBranch(weights.scope(name), name);
+    const normalize = featureNorm(weights.scope(name).scope("norm"), width, norm);
+    return (input, pass) => {
       // Wrappers expect [B, tokens, d] at a cut point.
-      const tokens = pass.cut(cutPoint, tf.reshape(x, [x.shape[0], -1, x.shape[x.rank - 1]]));
-      return apply(tf.reshape(tokens, x.shape), pass);
-    }, input);
+      const x = tf.reshape(pass.cut(cutPoint, tf.reshape(input, [input.shape[0], -1, width])), input.shape);
+      return preNorm ? tf.add(x, branch(normalize(x, pass), pass)) : normalize(tf.add(x, branch(x, pass)), pass);
+    };
+  });
+  if (preNorm) layers.push(featureNorm(weights.scope("norm"), width, norm));
+  return (input, pass) => layers.reduce((x, layer) => layer(x, pass), input);
 }

@@ -1,5 +1,5 @@
 export { type Basis, type HippoSystem, hippoSystem, type Modes, normalModes } from "./bases.js";
-export { dropFeatures, featureNorm, gatedOutput, projectBlocks, stack } from "./blocks.js";
+export { dropFeatures, featureNorm, gatedOutput, projectBlocks, residualStack } from "./blocks.js";
 export { Complex } from "./complex.js";
 export { drawnTogether, inverseSoftplus, logOfLogUniform } from "./initializers.js";
 export { dampedOscillation, type LongKernel, longConvolution } from "./long-convolution.js";

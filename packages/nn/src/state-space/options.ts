@@ -16,7 +16,11 @@ export function rateOption(value: number, description: string): RateOption {
 }
 
 /** What `forecastingShell` and its encoder's blocks read, with a plugin's own defaults. */
-export function shellOptions(defaults: Readonly<Record<"patchLength" | "width" | "blocks" | "weightDecay", number>>): {
+export function shellOptions(
+  defaults: Readonly<Record<"patchLength" | "width" | "blocks" | "weightDecay", number>> & {
+    readonly preNorm: boolean;
+  },
+): {
   readonly patchLength: CountOption;
   readonly width: CountOption;
   readonly blocks: CountOption;
@@ -25,6 +29,7 @@ export function shellOptions(defaults: Readonly<Record<"patchLength" | "width" |
     readonly default: "layer";
     readonly description: string;
   };
+  readonly preNorm: { readonly type: "boolean"; readonly default: boolean; readonly description: string };
   readonly weightDecay: RateOption;
 } {
   return {
@@ -32,6 +37,11 @@ export function shellOptions(defaults: Readonly<Record<"patchLength" | "width" |
     width: countOption(defaults.width, "Features per token"),
     blocks: countOption(defaults.blocks, "Residual blocks"),
     norm: { enum: ["layer", "batch"], default: "layer", description: "The kind of normalisation in the blocks" },
+    preNorm: {
+      type: "boolean",
+      default: defaults.preNorm,
+      description: "Normalises before each layer, not after its sum",
+    },
     weightDecay: rateOption(defaults.weightDecay, "AdamW's weight decay"),
   };
 }

@@ -18,7 +18,7 @@ export function trailingPatches(x: tf.Tensor, length: number): tf.Tensor {
 export interface ShellOptions {
   readonly patchLength: number;
   readonly width: number;
-  /** The depth of the encoder's `stack`, which has a cut point before each block. */
+  /** The depth of the encoder's `residualStack`, which has a cut point before each block. */
   readonly blocks: number;
 }
 

@@ -24,7 +24,7 @@ import {
   longConvolution,
   normalModes,
   projectBlocks,
-  stack,
+  residualStack,
   trailingPatches,
 } from "./index.js";
 
@@ -137,6 +137,25 @@ describe("blocks", () => {
     await expectAgreement(plain, weights, (x) => projectBlocks(x, blocks.value), [1, 6]);
   });
 
+  it.each([
+    [true, (x, branch, norm) => norm(x.map((v, i) => v + branch(norm(x)[i])))],
+    [false, (x, branch, norm) => norm(x.map((v) => v + branch(v)))],
+  ])("residualStack places its norms (pre-norm: %s)", async (preNorm, block) => {
+    const weights = testWeights();
+    const layer = residualStack(weights, { blocks: 1, width: 4, norm: "layer", preNorm }, () => (x) => tf.square(x));
+    const norm = (x) => {
+      const centred = x.map((v) => v - sum(4, (i) => x[i]) / 4);
+      return centred.map((v) => v / Math.sqrt(sum(4, (i) => centred[i] ** 2) / 4 + 1e-5));
+    };
+    const input = randomArray([1, 1, 4], 0);
+    expect(
+      maxDifference(
+        await runLayer(weights, layer, input),
+        block([...input.data], (v) => v * v, norm),
+      ),
+    ).toBeLessThan(1e-5);
+  });
+
   it("gatedOutput draws masks that are constant along time", async () => {
     const weights = testWeights();
     const output = gatedOutput(weights, 4, 0.5);
@@ -157,7 +176,7 @@ describe("forecastingShell", () => {
     options: { type: "object", properties: {} },
     build: (setup) => ({
       ...forecastingShell({ ...setup, options: { patchLength: 4, width: 5, blocks: 2 } }, () =>
-        stack(setup.weights, 2, () => (x) => tf.tanh(x)),
+        residualStack(setup.weights, { blocks: 2, width: 5, norm: "layer", preNorm: false }, () => (x) => tf.tanh(x)),
       ),
       training: { epochs: 1, patience: 1, batchSize: 2, learningRate: 1 },
     }),
@@ -172,8 +191,8 @@ describe("forecastingShell", () => {
     ]);
   });
 
-  it("holds (P + 1) d + (T d + 1) H weights", async () => {
-    expect((await testForecaster(plugin, task)).weights.count()).toBe(5 * 5 + 16 * 3);
+  it("holds (P + 1) d + (T d + 1) H weights beside its encoder's", async () => {
+    expect((await testForecaster(plugin, task)).weights.count()).toBe(5 * 5 + 16 * 3 + 2 * 10);
   });
 
   it("follows one channel's level and scale, and leaves the other alone", async () => {

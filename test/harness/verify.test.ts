@@ -9,7 +9,7 @@ const cwd = project({
   "last.mjs": pluginFile("last"),
   "nan.mjs": pluginFile("nan", "data[0] = NaN;"),
 });
-let ridge, raw, last, failed;
+let [ridge, raw, last, failed] = [];
 beforeAll(async () => {
   const window = { data: "d.csv", lookback: 24, horizons: [12] };
   [ridge, last, failed] = await bench({ plugins: ["ridge", "./last.mjs", "./nan.mjs"], ...window }, { cwd });

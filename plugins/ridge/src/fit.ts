@@ -24,8 +24,10 @@ export function fitRidge(
     error: 0,
   }));
   for (const group of stepGroups(design, train, context)) {
-    for (const { penalty, weights } of candidates) {
+    const steps = group.cross.length / width;
+    for (const [index, { penalty, weights }] of candidates.entries()) {
       context.signal.throwIfAborted();
+      context.progress({ fraction: (group.firstStep + (steps * index) / candidates.length) / design.horizon });
       weights.set(solve(design, group, penalty), group.firstStep * width);
     }
   }
@@ -92,9 +94,24 @@ function solve({ lookback, instanceNorm }: Design, { rows, gram, cross }: Moment
   }
   const factors = new CholeskyDecomposition(system);
   if (!factors.isPositiveDefinite()) return weights.fill(Number.NaN);
-  const sides = Matrix.from1DArray(cross.length / width, width, cross).transpose();
-  weights.set(factors.solve(sides).transpose().to1DArray());
+  weights.set(cross);
+  substitute(factors.lowerTriangularMatrix, weights);
   return weights;
+}
+
+/** Solves L L' w = b in place for each row b of `sides`. The library's solver walks down columns, and is far slower. */
+function substitute(factor: Matrix, sides: Float64Array): void {
+  const width = factor.rows;
+  const [lower, upper] = [factor, factor.transpose()].map((matrix) => Float64Array.from(matrix.to1DArray()));
+  for (let start = 0; start < sides.length; start += width) {
+    for (let i = 0; i < width; i++) {
+      sides[start + i] = (sides[start + i] - dot(lower, i * width, sides, start, i)) / lower[i * width + i];
+    }
+    for (let i = width - 1; i >= 0; i--) {
+      const later = dot(upper, i * width + i + 1, sides, start + i + 1, width - 1 - i);
+      sides[start + i] = (sides[start + i] - later) / upper[i * width + i];
+    }
+  }
 }
 
 /** The sum of squared errors less that of the targets, which is the same for all weights: w'X'Xw - 2 w'X'y. */

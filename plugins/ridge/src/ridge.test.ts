@@ -27,7 +27,7 @@ function windowsOf(rows: number, valueAt: (row: number, channel: number) => numb
 }
 
 async function fitted(options, window, train, validation = train) {
-  const context = { signal: new AbortController().signal, random: createRandom(0) };
+  const context = { signal: new AbortController().signal, random: createRandom(0), progress() {} };
   const forecaster = await ridge.create(options, { ...window, channels: CHANNELS }, context);
   await forecaster.fit(train, validation);
   return forecaster;

@@ -38,7 +38,7 @@ export const options = {
     weightDecay: { type: "number", minimum: 0, default: 1e-4, description: "AdamW's weight decay" },
     warmUpEpochs: { type: "number", minimum: 0, default: 1.6, description: "Epochs over which the rate rises" },
     decayEpochs: { type: "number", exclusiveMinimum: 0, default: 6.4, description: "Epochs over which it then falls" },
-    ...trainingOptions({ epochs: 8, patience: 4, batchSize: 32, learningRate: 3e-3 }),
+    ...trainingOptions({ epochs: 8, patience: 4, batchSize: 32, learningRate: 4e-3 }),
   },
 } as const;
 

@@ -14,7 +14,8 @@ export interface BackendRequest {
 }
 
 const GPU_PACKAGE = "@tensorflow/tfjs-node-gpu";
-const RUNTIME_REMEDY = "Reinstall onnxruntime-node on Linux, Windows or Apple silicon, which it supports.";
+const RUNTIME_REMEDY =
+  "Reinstall Stratacast with its optional dependencies and ONNXRUNTIME_NODE_INSTALL=skip set, on Linux, Windows or Apple silicon.";
 
 /** An optional peer may stand beside this package, or in the project that the user works in. */
 function loadGpuPackage(): void {

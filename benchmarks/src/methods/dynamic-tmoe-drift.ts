@@ -1,6 +1,6 @@
 // Where Dynamic TMoE's drift test fires, on noisy waves whose shape changes at one row and on the same with no change.
 // pnpm benchmark methods/dynamic-tmoe-drift [seeds]
-import { createRandom } from "@stratacast/core";
+import { createRandom, type JsonObject } from "@stratacast/core";
 import { createDataset, type Dataset, prepare } from "@stratacast/data";
 import { createForecaster } from "@stratacast/harness";
 
@@ -24,9 +24,9 @@ function generate(seed: number, change: number): Dataset {
   return createDataset({ name: "regimes", channels: ["a", "b", "c"], series: [{ id: "waves", rows: ROWS, values }] });
 }
 
-async function watch(change: number, driftWarmUp: string, seed: number): Promise<[number, DriftEvent[]]> {
+async function watch(change: number, rule: JsonObject, seed: number): Promise<[number, DriftEvent[]]> {
   const { task, train, validation } = prepare(generate(seed, change), { lookback: 96, horizon: 24 });
-  const options = { "dynamic-tmoe": { epochs: 2, driftWarmUp } };
+  const options = { "dynamic-tmoe": { epochs: 2, ...rule } };
   const forecaster = await createForecaster("dynamic-tmoe", options, { ...task, track: "standard" }, seed);
   await forecaster.fit?.(train(), validation());
   const { driftChecks, driftEvents } = forecaster.summary?.().details ?? {};
@@ -35,14 +35,14 @@ async function watch(change: number, driftWarmUp: string, seed: number): Promise
 }
 
 const cases = [
-  ["a change", CHANGE, "wait"],
-  ["no change", ROWS, "wait"],
-  ["no change, the code's warm-up", ROWS, "mean"],
+  ["a change", CHANGE, {}],
+  ["no change", ROWS, {}],
+  ["no change, the authors' rule", ROWS, { driftFloor: 0, driftWarmUp: "mean" }],
 ] as const;
 const table: Record<string, Record<string, string>> = {};
-for (const [name, change, warmUp] of cases) {
+for (const [name, change, rule] of cases) {
   const runs: [number, DriftEvent[]][] = [];
-  for (let seed = 0; seed < Number(seedCount); seed++) runs.push(await watch(change, warmUp, seed));
+  for (let seed = 0; seed < Number(seedCount); seed++) runs.push(await watch(change, rule, seed));
   const atChange = ({ rows: [from, to] }: DriftEvent): boolean => from <= change && change <= to;
   const seedsWith = (test: (event: DriftEvent) => boolean): string =>
     `${runs.filter(([, events]) => events.some(test)).length} of ${runs.length}`;

@@ -52,16 +52,21 @@ export interface Verdict {
   readonly renew: boolean;
 }
 
-/** Judges each score against the last 20, itself included. */
+/**
+ * Judges each score against the last 20, itself included. That rule has no scale, so on steady data it would fire on
+ * sampling noise, which for two sets of m samples has a deviation of about 1 / m at most. The floor keeps it above that.
+ */
 export function driftTest({
   driftSigmas,
+  driftFloor,
   driftWarmUp,
-}: Pick<Options, "driftSigmas" | "driftWarmUp">): (score: number) => Verdict {
+}: Pick<Options, "driftSigmas" | "driftFloor" | "driftWarmUp">): (score: number, samples: number) => Verdict {
   let scores: number[] = [];
-  return (score) => {
+  return (score, samples) => {
     scores = [...scores, score].slice(-SCORES_KEPT);
     const warmingUp = scores.length < WARM_UP_SCORES;
-    const threshold = mean(scores) + (warmingUp ? 0 : driftSigmas * standardDeviation(scores));
+    const usual = mean(scores) + (warmingUp ? 0 : driftSigmas * standardDeviation(scores));
+    const threshold = Math.max(usual, driftFloor / samples);
     // While it waits the reference follows the data. Otherwise an early change would raise every later score, and
     // with them the threshold, for good.
     if (warmingUp && driftWarmUp === "wait") return { threshold, drifted: false, renew: true };

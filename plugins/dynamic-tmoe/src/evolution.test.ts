@@ -35,9 +35,19 @@ describe("the drift test", () => {
     ["wait", [24]],
     ["mean", [1, 3, 5, 7, 24]],
   ])("with the warm-up %s, fires on the scores %j of a ripple with one jump", (driftWarmUp, expected) => {
-    const judge = driftTest({ driftSigmas: 3, driftWarmUp });
+    const judge = driftTest({ driftSigmas: 3, driftFloor: 0, driftWarmUp });
     const scores = Array.from({ length: 30 }, (_, i) => (i === 24 ? 9 : 1 + (i % 2)));
-    expect(scores.flatMap((score, i) => (judge(score).drifted ? [i] : []))).toEqual(expected);
+    expect(scores.flatMap((score, i) => (judge(score, 200).drifted ? [i] : []))).toEqual(expected);
+  });
+
+  it("takes sampling noise for drift without its floor, but not with it", () => {
+    const scores = Array.from({ length: 200 }, () => squaredMmd(cloud(20, 0), cloud(20, 0)));
+    const alarms = (driftFloor) => {
+      const judge = driftTest({ driftSigmas: 3, driftFloor, driftWarmUp: "wait" });
+      return scores.filter((score) => judge(score, 20).drifted).length;
+    };
+    expect(alarms(0)).toBeGreaterThan(3);
+    expect(alarms(4)).toBe(0);
   });
 
   it("walks through several series together, in time order", () => {

@@ -118,7 +118,7 @@ export function driftMonitor({ options, task, weights, context }: NetworkSetup<O
       const [reference, current] = [watch.reference, place].map((span) => (views.get(span) as View[])[index]);
       watch.pool.track(current.usage);
       const score = squaredMmd(reference.samples, current.samples);
-      const { threshold, drifted, renew } = watch.judge(score);
+      const { threshold, drifted, renew } = watch.judge(score, current.samples.length);
       if (renew) watch.reference = place;
       if (!drifted) continue;
       const changes = await adapt(watch, reference, current, step);

@@ -45,6 +45,12 @@ export const options = {
       default: 3,
       description: "Deviations above the mean of the last 20 scores that count as drift",
     },
+    driftFloor: {
+      type: "number",
+      minimum: 0,
+      default: 4,
+      description: "No score under this divided by the samples is drift; 0 is the paper's rule",
+    },
     driftWarmUp: {
       type: "string",
       enum: ["wait", "mean"],

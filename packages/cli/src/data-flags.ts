@@ -2,6 +2,7 @@ import { type ReadingOptions, readingOptionProperties } from "@stratacast/data";
 import type { DataSelection } from "@stratacast/harness";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { integer, integerList, list, repeated, seed } from "./arguments.js";
+import { addTrackFlags, trackChoice } from "./track-flags.js";
 
 type Key = keyof ReadingOptions;
 
@@ -61,11 +62,19 @@ export function addDataFlags(command: Command): Command {
   ];
   for (const option of options) command.addOption(option.helpGroup("Data and windows:"));
   command.addOption(new Option("--horizon <steps>").argParser(integerList).hideHelp());
-  return addReadingFlags(command);
+  return addReadingFlags(addTrackFlags(command));
 }
 
 /** What the flags of `addDataFlags` select. */
 export function dataSelection(options: object): DataSelection {
   const { suite, datasets, data, lookback, horizons, horizon } = options as DataSelection & { horizon?: number[] };
-  return { suite, datasets, data, lookback, horizons: horizons ?? horizon, reading: readingOptions(options) };
+  return {
+    suite,
+    datasets,
+    data,
+    lookback,
+    horizons: horizons ?? horizon,
+    reading: readingOptions(options),
+    ...trackChoice(options),
+  };
 }

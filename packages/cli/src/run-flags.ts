@@ -20,6 +20,7 @@ export interface RunFlags extends ExecutionFlags {
   readonly batchSize?: number;
   readonly out: string;
   readonly saveForecasts?: string | true;
+  readonly explain?: boolean;
   readonly json?: boolean;
 }
 
@@ -52,6 +53,8 @@ export function addRunFlags(command: Command): Command {
     .option("--seeds <a,b>", "one run for each (default: the suite's, else 0)", seedList)
     .option("--out <dir>", "the folder for records, leaderboards and the report", "results")
     .option("--save-forecasts [dir]", "write each run's test forecasts as CSV (default: forecasts in --out)")
+    .option("--explain", "summarise each plugin's internals in its record (default: on the covariates track)")
+    .option("--no-explain", "do not")
     .option("--json", "print JSON in place of tables")
     .option("--batch-size <windows>", "the most windows in one call of predict; it changes no score", integer);
   addExecutionFlags(command);
@@ -60,11 +63,11 @@ export function addRunFlags(command: Command): Command {
 }
 
 export function runRequest(flags: RunFlags): BenchRequest {
-  const { plugins, set, variants, seeds, batchSize, out, saveForecasts } = flags;
+  const { plugins, set, variants, seeds, batchSize, explain, out, saveForecasts } = flags;
   return {
     ...dataSelection(flags),
     ...executionOptions(flags),
-    ...{ plugins, set, variants, seeds, batchSize, out },
+    ...{ plugins, set, variants, seeds, batchSize, explain, out },
     saveForecasts: saveForecasts === true ? join(out, "forecasts") : saveForecasts,
     predictability: scoringOptions(flags),
   };

@@ -7,3 +7,4 @@ export * from "./scores.js";
 export { predictabilitySettingsSchema, scoresSchema } from "./scores-schema.js";
 export * from "./suite.js";
 export * from "./task.js";
+export * from "./track-scores.js";

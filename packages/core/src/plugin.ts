@@ -96,18 +96,24 @@ export interface ModelSummary {
   readonly details?: JsonObject;
 }
 
+/** An internal of a model, with the windows on its first axis. */
+export interface Explanation extends NdArray {
+  /** Names for the positions of its last axis, such as those of variables. */
+  readonly labels?: readonly string[];
+}
+
 export interface Forecaster {
   /** Runs once, before any forecast. Neither set holds a test row. */
   fit?(train: WindowSet, validation: WindowSet): MaybePromise<void>;
   /** Forecasts each window from that window alone, and changes no state. */
   predict(input: ForecastInput): MaybePromise<Forecast>;
-  /** On the online track: windows whose targets have now been seen in full. */
+  /** On the online track: windows whose targets have now been seen in full, each once and in time order. */
   observe?(released: LabelledBatch): MaybePromise<void>;
   save?(): MaybePromise<ModelState>;
   /** Takes the place of `fit`, on a forecaster made with the same options and task. */
   load?(state: ModelState): MaybePromise<void>;
   /** Named internals, such as attention or gates, each with the windows on its first axis. */
-  explain?(input: ForecastInput): MaybePromise<Readonly<Record<string, NdArray>>>;
+  explain?(input: ForecastInput): MaybePromise<Readonly<Record<string, Explanation>>>;
   summary?(): ModelSummary;
   dispose?(): MaybePromise<void>;
 }

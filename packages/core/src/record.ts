@@ -2,6 +2,7 @@ import type { Backend, Fidelity, JsonObject } from "./plugin.js";
 import type { PredictabilitySettings, Scores } from "./scores.js";
 import type { DataSource, PublishedFigures } from "./suite.js";
 import type { Track } from "./task.js";
+import type { TrackScores, TrackSettings } from "./track-scores.js";
 
 export const RECORD_FORMAT = 1;
 
@@ -35,6 +36,8 @@ export interface RunSettings {
   readonly batchSize?: number;
   /** The backend that the user named, if any. */
   readonly backend?: Backend;
+  /** Whether `explain` is summarised, if the user said. By default it is on the covariates track alone. */
+  readonly explain?: boolean;
   /** The settings of predictability and strata that differ from the defaults. */
   readonly scoring?: Partial<PredictabilitySettings>;
 }
@@ -109,10 +112,11 @@ export interface RecordBase {
   readonly published?: PublishedFigures;
   /**
    * A hash of the protocol version and the whole task: track, data hash, split, lookback, horizon, season, column
-   * roles and occlusion. Records rank together only if it agrees.
+   * roles, occlusion and track settings. Records rank together only if it agrees.
    */
   readonly taskId: string;
   readonly track: Track;
+  readonly trackSettings?: TrackSettings;
   readonly dataset: string;
   /** How to load the data again. */
   readonly source: DataSource;
@@ -136,7 +140,7 @@ export interface RecordBase {
   readonly finishedAt: string;
 }
 
-export interface ScoredRecord extends RecordBase, Scores {
+export interface ScoredRecord extends RecordBase, Scores, TrackScores {
   readonly status: "ok";
   /** Absent for a plugin with no `fit`, which has nothing to choose. */
   readonly validation?: ValidationScore;

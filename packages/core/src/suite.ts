@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from "./plugin.js";
 import type { PredictabilitySettings } from "./scores.js";
 import type { Track } from "./task.js";
+import type { TrackSettings } from "./track-scores.js";
 
 export const SUITE_FORMAT = 1;
 
@@ -32,7 +33,8 @@ export interface SuiteVariant {
 }
 
 /** A data set with its windows. Each horizon is a task of its own. */
-export interface SuiteTask {
+export interface SuiteTask extends TrackSettings {
+  /** By default it follows from the data and the other keys. */
   readonly track?: Track;
   /** `"horizon"` makes it equal to each horizon. By default it is chosen to fit the data, as is the horizon. */
   readonly lookback?: number | "horizon";
@@ -59,6 +61,8 @@ export interface Suite {
   readonly predictability?: Partial<PredictabilitySettings>;
   /** Defaults for every task. */
   readonly track?: Track;
+  readonly quantiles?: TrackSettings["quantiles"];
+  readonly releaseEvery?: number;
   readonly lookback?: SuiteTask["lookback"];
   readonly horizons?: readonly number[];
   readonly options?: SuiteVariant["options"];

@@ -1,7 +1,8 @@
 import type { NdArray } from "./array.js";
 
+export const TRACKS = ["standard", "covariates", "graph", "missing", "online", "grid"] as const;
 /** The question that a task asks. `standard` is "history in, future out". */
-export type Track = "standard" | "covariates" | "graph" | "missing" | "online" | "grid";
+export type Track = (typeof TRACKS)[number];
 
 export interface Covariate {
   readonly name: string;

@@ -52,6 +52,8 @@ export interface Dataset {
   readonly window?: Partial<Window>;
   readonly covariates?: Readonly<Record<CovariateRole, readonly CovariateColumn[]>>;
   readonly graph?: Graph;
+  /** The channels of a series take one mean and deviation, since they share a unit. */
+  readonly sharedScale?: boolean;
   /** The channels are the pixels of a frame, and all take this one scale. */
   readonly grid?: {
     readonly height: number;
@@ -83,11 +85,12 @@ export function createDataset(parts: Content & Pick<Dataset, "name"> & Partial<D
   return { split: DEFAULT_SPLIT, notes: [], warnings: [], ...parts, hash: hashOf(parts) };
 }
 
-function hashOf({ channels, series, covariates, graph, grid }: Content): string {
+function hashOf({ channels, series, covariates, graph, grid, sharedScale }: Content): string {
   const categories = COVARIATE_ROLES.map((role) => (covariates?.[role] ?? []).map(({ labels }) => labels?.length ?? 0));
   const edges = graph && [graph.sources, graph.targets, graph.weights];
   const frame = grid && [grid.height, grid.width, grid.mean, grid.deviation];
   const hash = createHash("sha256").update(JSON.stringify([channels.length, categories, edges, frame]));
+  if (sharedScale) hash.update("shared scale");
   for (const one of series) {
     for (const array of [one.values, one.times, one.past, one.known, one.static, one.hidden]) {
       hash.update(`${array?.length ?? 0};`);

@@ -15,3 +15,4 @@ export {
 } from "./source.js";
 export { type DataSummary, summarise } from "./summary.js";
 export { formatTime } from "./time/step.js";
+export { DEFAULT_NEIGHBOURS, type TrackDataOptions, trackDataProperties } from "./tracks/options.js";

@@ -1,14 +1,15 @@
 import { basename, resolve } from "node:path";
 import { InputError } from "@stratacast/core";
 import { defaultFolders, obtain } from "./catalogue/download.js";
-import { type CatalogueEntry, catalogueEntry } from "./catalogue/entries.js";
+import { type CatalogueEntry, type CatalogueFile, catalogueEntry } from "./catalogue/entries.js";
 import { type Content, createDataset, type Dataset, DEFAULT_SPLIT, type Remarks } from "./dataset.js";
 import { formatSplit, parseSplit } from "./protocol/split.js";
 import { readBytes } from "./read/bytes.js";
 import { graphFromMatrix } from "./read/graph.js";
-import type { DataSource, ReadingOptions } from "./source.js";
+import { type DataSource, type ReadingOptions, readingOptionProperties } from "./source.js";
 import { checkValues } from "./table/quality.js";
 import { seasonOf, timesFrom } from "./time/step.js";
+import { applyTrackOptions } from "./tracks/apply.js";
 
 export interface LoadOptions {
   /** What a relative `data` path starts from. By default, the working folder. */
@@ -31,13 +32,14 @@ export async function loadDataset(source: DataSource, { baseFolder, progress }: 
     ? await readEntry(entry, options, remarks, progress)
     : await readOwnFile(data as string, baseFolder, options, remarks);
   const period = options.period ?? (entry ? entry.period : content.step && seasonOf(content.step));
-  return createDataset({
+  const read = createDataset({
     ...content,
     ...remarks,
     name: name ?? entry?.name ?? basename(data as string).replace(/(?<=.)\.\w+(\.gz)?$/i, ""),
     period: period === 1 ? undefined : period,
     split,
   });
+  return applyTrackOptions(read, source, baseFolder);
 }
 
 /** A column that the user gives a role loses the one that it has by default. */
@@ -66,8 +68,16 @@ async function readEntry(
   remarks: Remarks,
   progress: LoadOptions["progress"],
 ): Promise<Content> {
+  const window = { lookback: entry.lookback, horizon: entry.horizon };
+  if (!entry.file) {
+    const idle = Object.keys(options).find(
+      (key) => key in readingOptionProperties && !["period", "split"].includes(key),
+    );
+    if (idle) throw new InputError(`${entry.name} is generated, not read, so its "${idle}" cannot be set.`);
+    return { ...(entry.generate?.() as Content), window };
+  }
   const { readContent } = await import("./read/formats.js");
-  const read = async (file: CatalogueEntry["file"], how: ReadingOptions): Promise<Content> =>
+  const read = async (file: CatalogueFile, how: ReadingOptions): Promise<Content> =>
     readContent(await obtain(file, defaultFolders(), progress), file.path, how, { notes: [], warnings: [] });
   let content = await read(entry.file, { duplicates: "keep", gaps: "ignore", decimal: "point", ...options });
   if (entry.file.url && !entry.file.sha256) {
@@ -82,5 +92,5 @@ async function readEntry(
     const [{ values, rows }] = (await read(entry.adjacency, { header: 0, decimal: "point" })).series;
     if (rows === content.channels.length) content = { ...content, graph: graphFromMatrix(values, rows) };
   }
-  return { ...content, window: { lookback: entry.lookback, horizon: entry.horizon } };
+  return { ...content, window };
 }

@@ -1,3 +1,5 @@
+import { type TrackDataOptions, trackDataProperties } from "./tracks/options.js";
+
 /** How to read a file and which column plays which part. Each key is also a flag: `dateOrder` is `--date-order`. */
 export interface ReadingOptions {
   readonly id?: readonly string[];
@@ -23,7 +25,7 @@ export interface ReadingOptions {
 }
 
 /** Where a data set comes from, as plain JSON. It has either `dataset` or `data`. */
-export interface DataSource extends ReadingOptions {
+export interface DataSource extends ReadingOptions, TrackDataOptions {
   /** A name in the catalogue, in any case. */
   readonly dataset?: string;
   /** The path of a file. */
@@ -70,6 +72,7 @@ export const dataSourceProperties = {
   data: text("the path of a data file"),
   name: text("what records call this data set"),
   ...readingOptionProperties,
+  ...trackDataProperties,
 } as const satisfies Record<keyof DataSource, object>;
 
 export const dataSourceSchema = {

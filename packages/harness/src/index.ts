@@ -8,5 +8,6 @@ export type { Host, Log } from "./services.js";
 export { AtomicFile, writeAtomically } from "./store/atomic-file.js";
 export { readRecords } from "./store/records.js";
 export { listSuites, type SuiteListing } from "./suites.js";
+export { type TrackChoice, trackChoiceProperties } from "./tracks/settings.js";
 export { type TuneRequest, type TuneResult, tune } from "./tune.js";
 export { type Verification, type VerifyRequest, verify } from "./verify.js";

@@ -4,6 +4,7 @@ import { dataSourceSchema, readingOptionProperties } from "@stratacast/data";
 import type { BenchRequest } from "./bench.js";
 import type { ExecutionSettings } from "./executor.js";
 import type { ForecastRequest } from "./forecast/forecast.js";
+import { trackChoiceProperties } from "./tracks/settings.js";
 import type { TuneRequest } from "./tune.js";
 import type { VerifyRequest } from "./verify.js";
 
@@ -41,6 +42,8 @@ const bench: Properties<BenchRequest> = {
   predictability: predictabilitySettingsSchema,
   out: text,
   saveForecasts: text,
+  explain: { type: "boolean" },
+  ...trackChoiceProperties,
   ...givenOptions,
   ...execution,
 };

@@ -88,7 +88,9 @@ async function chooseRecords(
   { path, plugins, sample, seed = 0 }: VerifyRequest,
 ): Promise<RunRecord[]> {
   const stored = await readRecords(resolve(services.resolve(CWD), path));
-  const isOf = (record: RunRecord, plugin: string): boolean => [record.plugin, record.pluginSource].includes(plugin);
+  const registry = services.resolve(PLUGIN_REGISTRY);
+  const isOf = (record: RunRecord, plugin: string): boolean =>
+    [record.plugin, registry.spelling(pluginSourceOf(record))].includes(registry.spelling(plugin));
   const absent = plugins?.find((plugin) => !stored.some((record) => isOf(record, plugin)));
   if (stored.length === 0 || absent !== undefined) {
     const present = [...new Set(stored.map(pluginSourceOf))].join(", ");
@@ -113,8 +115,8 @@ async function jobOf(services: Services, record: ScoredRecord, request: VerifyRe
     throw new InputError(`It needs the code in ${pluginSource}. If you trust it, add --plugins ${pluginSource}.`);
   }
   const stack = await registry.stack(pluginSource);
-  const { id, configuration, variant, track, lookback, horizon, seed, settings } = record;
-  const task = { source: record.source as DataSource, track, lookback, horizon };
+  const { id, configuration, variant, track, trackSettings, lookback, horizon, seed, settings } = record;
+  const task = { source: record.source as DataSource, track, trackSettings, lookback, horizon };
   const { dataset, prepared } = await services.resolve(DATA).task(task);
   if (dataset.hash !== record.dataHash)
     throw new InputError(`The data of ${record.dataset} has changed: its hash differs.`);
@@ -149,6 +151,10 @@ function figuresOf(record: ScoredRecord): Record<"fixed" | "scores", Map<string,
     "the sum of blocks",
     blocks.squaredError.reduce((sum, error) => sum + error, 0),
   );
+  const { quantiles, imputation, originalUnits } = record;
+  if (quantiles) scores.set("quantiles.pinball", quantiles.pinball).set("quantiles.wql", quantiles.wql);
+  if (imputation) scores.set("imputation.model.mse", imputation.model?.mse ?? null);
+  if (originalUnits) scores.set("originalUnits.mae", originalUnits.mae);
   for (const kind of ["strata", "priorStrata"] as const) {
     for (const [index, { count, mse }] of record[kind].entries()) {
       fixed.set(`${kind}[${index}].count`, count);

@@ -20,3 +20,7 @@ export {
 } from "./statistics/standings.js";
 export type { Interval } from "./statistics/student.js";
 export type { TestData, TestSeries } from "./test-data.js";
+export { ExplanationTally } from "./tracks/explanations.js";
+export { ImputationErrors } from "./tracks/imputation.js";
+export { OriginalErrors } from "./tracks/original-units.js";
+export { ResidualQuantiles } from "./tracks/residuals.js";

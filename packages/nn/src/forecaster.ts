@@ -1,5 +1,6 @@
 import type {
   Backend,
+  Explanation,
   Forecast,
   Forecaster,
   ForecastInput,
@@ -22,6 +23,7 @@ export function stagesOf(network: Network): readonly TrainingPlan[] {
 
 /** A network behind the plugin protocol. */
 export class NeuralForecaster implements Forecaster {
+  readonly observe?: Forecaster["observe"];
   private readonly forecasts: CompiledFunction;
   private readonly notes: CompiledFunction;
   private results: StageResult[] = [];
@@ -33,6 +35,7 @@ export class NeuralForecaster implements Forecaster {
     readonly context: RunContext,
     readonly backend: Backend,
   ) {
+    if (network.observe) this.observe = (released) => network.observe?.(released);
     this.forecasts = compileWithWeights(weights, (tensors, pass) => {
       const { point, quantiles, reconstruction } = network.forward(inputsFrom(tensors), pass);
       return { point, ...(quantiles && { quantiles }), ...(reconstruction && { reconstruction }) };
@@ -59,8 +62,12 @@ export class NeuralForecaster implements Forecaster {
     return { ...outputs, point: outputs.point };
   }
 
-  explain(input: ForecastInput): Promise<Arrays> {
-    return this.evaluate(this.notes, input);
+  async explain(input: ForecastInput): Promise<Record<string, Explanation>> {
+    const notes: Record<string, Explanation> = { ...(await this.evaluate(this.notes, input)) };
+    for (const [name, labels] of Object.entries(this.network.labels ?? {})) {
+      if (notes[name]) notes[name] = { ...notes[name], labels };
+    }
+    return notes;
   }
 
   save(): ModelState {
@@ -68,7 +75,7 @@ export class NeuralForecaster implements Forecaster {
   }
 
   async load({ arrays }: ModelState): Promise<void> {
-    this.network.beforeLoad?.();
+    this.network.beforeLoad?.(arrays);
     this.weights.restore(arrays);
     await this.dropGraphs();
   }
@@ -90,7 +97,10 @@ export class NeuralForecaster implements Forecaster {
   private evaluate(compiled: CompiledFunction, input: ForecastInput): Promise<Arrays> {
     // The training batch is known to fit in memory. Eager backends gain nothing from padding a smaller batch up to it.
     const batchSize = stagesOf(this.network).at(-1)?.batchSize ?? 32;
-    const size = this.backend === "compiled" ? batchSize : Math.min(batchSize, input.history.shape[0]);
+    const [windows] = input.history.shape;
+    // Nor does an online network, which may be asked for every window alone.
+    const isPadded = this.backend === "compiled" && !(this.observe && windows === 1);
+    const size = isPadded ? batchSize : Math.min(batchSize, windows);
     return inChunks(inputArrays(this.network, input), size, compiled.run);
   }
 

@@ -61,6 +61,8 @@ export interface Network {
   readonly heads?: readonly Head[];
   /** The names that `forward` gives to `pass.cut`, in order. */
   readonly cutPoints?: readonly string[];
+  /** By the name of a `pass.note`: names for the positions of its last axis, which the report shows. */
+  readonly labels?: Readonly<Record<string, readonly string[]>>;
   /** Runs before training. Whatever it learns belongs in a weight, so that it is saved. */
   beforeFit?(train: WindowSet, validation: WindowSet): void | Promise<void>;
   beforeStep?(batch: LabelledBatch, position: TrainingPosition, step: TrainingStep): void | Promise<void>;
@@ -68,7 +70,9 @@ export interface Network {
   /** Runs once the best weights are restored. */
   afterFit?(): void | Promise<void>;
   /** Runs before saved weights are restored, for a network whose `afterFit` changes which weights it has. */
-  beforeLoad?(): void;
+  beforeLoad?(saved: Arrays): void;
+  /** On the online track: learns from windows whose targets have now been seen in full. */
+  observe?(released: LabelledBatch): void | Promise<void>;
   /** Small facts for the record. */
   details?(): JsonObject;
   /** Frees compiled functions that the network made for itself. */

@@ -100,8 +100,8 @@ export function hnMvts(setup: WrapperSetup<Options>): Network {
         for (const name of ["kernel", "bias"]) head.weights.get(name).data = values[index][name].data;
       }
     },
-    beforeLoad() {
-      backbone.beforeLoad?.();
+    beforeLoad(saved) {
+      backbone.beforeLoad?.(saved);
       for (const head of heads) storeLayers(head, channels);
     },
     details: () => ({ ...backbone.details?.(), trainedParameters }),

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "@stratacast/core";
 import { type ForecastRequest, forecast } from "@stratacast/harness";
@@ -7,14 +8,18 @@ import { addReadingFlags, readingOptions } from "../data-flags.js";
 import { note, print, reserveStdout } from "../output.js";
 import { fitProgress, remarks } from "../progress.js";
 import { backendOption, setOption } from "../run-flags.js";
+import { addTrackFlags, trackChoice } from "../track-flags.js";
 
 interface ForecastFlags extends Omit<ForecastRequest, "source"> {
   readonly data?: string;
   readonly dataset?: string;
   /** Spellings carried over from `bench`. */
+  readonly datasets?: string;
   readonly plugins?: string;
   readonly horizons?: number;
 }
+
+const DATA_KEYS = ["graph", "neighbours", "scale"] as const;
 
 const EXAMPLES = `
 Examples:
@@ -22,14 +27,21 @@ Examples:
   stratacast forecast --data newer-sales.csv --model sales.model --out next.csv`;
 
 async function run(flags: ForecastFlags): Promise<void> {
-  const { data, dataset, plugin = flags.plugins, horizon = flags.horizons, save, model, out } = flags;
+  const { data, dataset = flags.datasets, plugin = flags.plugins, horizon = flags.horizons, save, model, out } = flags;
   if ((data === undefined) === (dataset === undefined)) {
     throw new InputError("Give the data to forecast: either --data FILE or --dataset NAME.");
+  }
+  if (plugin?.includes(",") && !existsSync(plugin)) {
+    throw new InputError("A forecast comes from one plugin. To choose among several, run `stratacast bench` first.");
   }
   reserveStdout();
   const { lookback, quantiles, seed, set, backend } = flags;
   const request: ForecastRequest = {
-    source: { ...(data === undefined ? { dataset } : { data }), ...readingOptions(flags) },
+    source: {
+      ...(data === undefined ? { dataset } : { data }),
+      ...readingOptions(flags),
+      ...trackChoice(flags, DATA_KEYS),
+    },
     ...{ plugin, lookback, horizon, quantiles, seed, set, backend, save, model, out },
     onProgress: fitProgress(`Fitting ${plugin}`),
   };
@@ -55,7 +67,9 @@ export function define(command: Command): void {
     .option("--save <file>", "store the fitted model")
     .option("--model <file>", "use a stored model, and fit nothing")
     .option("--out <file>", "write the CSV here, not to standard output")
+    .addOption(new Option("--datasets <name>").hideHelp())
     .addOption(new Option("--plugins <name>").hideHelp())
     .addOption(new Option("--horizons <steps>").argParser(integer).hideHelp());
+  addTrackFlags(command, DATA_KEYS);
   addReadingFlags(command).addHelpText("after", EXAMPLES).action(run);
 }

@@ -3,6 +3,7 @@ import { RECORD_FORMAT, type RunRecord } from "../record.js";
 import { predictabilitySettingsSchema, scoresSchema } from "../scores-schema.js";
 import {
   anyObject,
+  boolean,
   count,
   fidelity,
   listOf,
@@ -43,7 +44,7 @@ const base = openObject(
     backend: { enum: [...BACKENDS, "none"] },
     settings: openObject(
       {},
-      { batchSize: positive, backend: { enum: BACKENDS }, scoring: predictabilitySettingsSchema },
+      { batchSize: positive, explain: boolean, backend: { enum: BACKENDS }, scoring: predictabilitySettingsSchema },
     ),
     windows: count,
     warnings: listOf(text),
@@ -64,6 +65,7 @@ const base = openObject(
     suite: text,
     published: mapOf(number),
     period: positive,
+    trackSettings: openObject({}, { quantiles: listOf(number), releaseEvery: positive }),
   },
 );
 
@@ -75,8 +77,33 @@ const scored = openObject(
   { validation: openObject({ windows: count, mse: number, mae: number }), parameters: count, details: anyObject },
 );
 
+const errors = openObject({ mse: number, mae: number });
+const curve = listOf(number);
+const explanation = openObject(
+  {
+    name: text,
+    shape: listOf(count),
+    windows: count,
+    pooled: positive,
+    mean: curve,
+    p10: curve,
+    p50: curve,
+    p90: curve,
+  },
+  { labels: listOf(text) },
+);
+const trackScores = openObject(
+  {},
+  {
+    originalUnits: errors,
+    imputation: openObject({ values: count, reference: errors }, { model: errors }),
+    online: openObject({ releases: count, windows: count, observeSeconds: number }),
+    explanations: listOf(explanation),
+  },
+);
+
 const validateBase = createValidator<RunRecord>(base);
-const validateScored = createValidator<RunRecord>({ allOf: [scored, scoresSchema] });
+const validateScored = createValidator<RunRecord>({ allOf: [scored, trackScores, scoresSchema] });
 const validateUnscored = createValidator<RunRecord>(openObject({ error: text }));
 
 /** Checks that parsed JSON is a record. */

@@ -1,7 +1,6 @@
 import type { Fidelity } from "../plugin.js";
-import type { Track } from "../task.js";
+import { TRACKS } from "../task.js";
 
-const TRACKS: readonly Track[] = ["standard", "covariates", "graph", "missing", "online", "grid"];
 const FIDELITIES: readonly Fidelity[] = ["reproduced", "implemented", "adapted", "reconstructed"];
 
 export const text = { type: "string" };

@@ -8,6 +8,8 @@ const options = mapOf(anyObject);
 const published = { ...mapOf(mapOf(number)), propertyNames: { pattern: "^[1-9][0-9]*$" } };
 const taskDefaults = {
   track,
+  quantiles: listOf({ ...number, exclusiveMinimum: 0, exclusiveMaximum: 1 }, 1),
+  releaseEvery: positive,
   lookback: { anyOf: [positive, { const: "horizon" }] },
   horizons: listOf(positive, 1),
   options,

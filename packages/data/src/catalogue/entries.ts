@@ -1,7 +1,8 @@
 import { unknownName } from "@stratacast/core";
-import type { Window } from "../dataset.js";
+import type { Content, Window } from "../dataset.js";
 import type { ReadingOptions } from "../source.js";
 import { HOUR, MINUTE, type Step } from "../time/step.js";
+import { generatedEntries } from "../tracks/generated.js";
 
 export interface CatalogueFile {
   /** Below the data folder or the cache. */
@@ -19,7 +20,9 @@ export interface CatalogueEntry extends Window {
   readonly credit: string;
   /** Steps per season. */
   readonly period?: number;
-  readonly file: CatalogueFile;
+  /** An entry has either a file, or a function that makes the same data at every call. */
+  readonly file?: CatalogueFile;
+  generate?(): Content;
   /** A square matrix of edge weights between the channels. */
   readonly adjacency?: CatalogueFile;
   /** The times of a file that has none, where its source states them. */
@@ -364,6 +367,7 @@ export const catalogue: readonly CatalogueEntry[] = [
     "m1_yearly_dataset",
     "1855ef465246d2afaf1c91d7d2f03b7cb9678a65e84309c8350ef7223737e16c",
   ),
+  ...generatedEntries,
 ];
 
 /** The entry of this name, in any case. */

@@ -51,6 +51,12 @@ function measure(blocks: readonly Float64Array[], width: number): Scale {
   return { mean: [...mean], deviation: Array.from(squares, (total, column) => Math.sqrt(total / count[column]) || 1) };
 }
 
+/** One mean and deviation for all the columns. */
+function measureTogether(blocks: readonly Float64Array[], width: number): Scale {
+  const { mean, deviation } = measure(blocks, 1);
+  return { mean: Array(width).fill(mean[0]), deviation: Array(width).fill(deviation[0]) };
+}
+
 /** Category codes pass through unscaled. */
 function measureCovariates(blocks: readonly Float64Array[], columns: readonly CovariateColumn[]): Scale {
   const { mean, deviation } = measure(blocks, columns.length);
@@ -79,7 +85,8 @@ export function fitScaling(dataset: Dataset, borders: readonly Borders[]): Scali
         covariates[role],
       );
     const shown = (): Float64Array[] => training(({ values, hidden }) => visible(values, hidden), channels.length);
-    return { values: fixed ?? measure(shown(), channels.length), past: scaleOf("past"), known: scaleOf("known") };
+    const measureValues = dataset.sharedScale ? measureTogether : measure;
+    return { values: fixed ?? measureValues(shown(), channels.length), past: scaleOf("past"), known: scaleOf("known") };
   };
   const trained = borders.flatMap(({ train }, index) => (train > 0 ? [index] : []));
   const pooled = trained.length < borders.length ? fit(trained) : undefined;

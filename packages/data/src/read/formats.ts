@@ -24,11 +24,18 @@ const UNREAD: readonly (readonly [start: string, what: string])[] = [
   ["7z\xbc\xaf", "a 7-Zip archive. Unpack it, or use gzip"],
   ["version https://git-lfs", "a Git LFS pointer, not the data. Fetch it with git lfs pull"],
 ];
+/** A comment or code fence is let through to the JSON parser, whose error then names it. */
+const JSON_START = /^\s*(?:(?:\/\/|```).*[\r\n]\s*)?(?:\{\s*["}]|\[\s*(?:[{["\]]|(?:[\d.e+-]+|null|NaN)\s*[,\]]))/;
 const MOST_WRAPPERS = 2;
 const COLUMN_OPTIONS = ["id", "time", "target", "past", "known", "static", "categorical", "ignore"] as const;
 
 /** A file is known by its bytes, not by its name. The heavy readers are loaded only when they are needed. */
-async function open(bytes: Buffer, options: ReadingOptions, remarks: Remarks, wrappers = 0): Promise<Grid | Content> {
+export async function open(
+  bytes: Buffer,
+  options: ReadingOptions,
+  remarks: Remarks,
+  wrappers = 0,
+): Promise<Grid | Content> {
   const start = bytes.toString("latin1", 0, 32);
   if (wrappers > MOST_WRAPPERS) throw new InputError("It is packed several times over. Unpack it first.");
   if (start.startsWith("\x1f\x8b")) return open(gunzip(bytes), options, remarks, wrappers + 1);
@@ -60,8 +67,7 @@ async function open(bytes: Buffer, options: ReadingOptions, remarks: Remarks, wr
   if (/^\s*<(!doctype|html|\?xml|table)/i.test(head)) {
     throw new InputError("It is a web page or XML, not a table. Download the raw file, or save it as CSV or xlsx.");
   }
-  if (/^\s*(\{\s*["}]|\[\s*([{["\]]|(-?[\d.e+-]+|null|NaN)\s*[,\]]))/.test(head))
-    return (await import("./json.js")).readJson(text);
+  if (JSON_START.test(head)) return (await import("./json.js")).readJson(text);
   return readDelimited(text, options.separator, remarks);
 }
 
@@ -79,6 +85,6 @@ export async function readContent(
     if (idle) throw new InputError(`Its format fixes what each value is, so --${idle} does not apply.`);
     return found;
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message.replace(/\p{Cc}+/gu, " ")}`) : error;
   }
 }

@@ -1,17 +1,23 @@
 import { resolve } from "node:path";
-import { InputError, type ModelState, type Task, type Track } from "@stratacast/core";
+import { InputError, type ModelState, type Task, TRACKS, type Track } from "@stratacast/core";
 import { PLUGIN_REGISTRY } from "@stratacast/core/host";
-import { type Dataset, defaultWindow, type FutureData, prepareFuture, type ReadingOptions } from "@stratacast/data";
+import {
+  type Dataset,
+  DEFAULT_NEIGHBOURS,
+  defaultWindow,
+  type FutureData,
+  prepareFuture,
+  type ReadingOptions,
+} from "@stratacast/data";
 import { canonicalJson } from "../identity.js";
 import { pluginSourceOf } from "../job.js";
 import { readOptions } from "../plan/assignments.js";
 import { describePlugin } from "../plan/describe.js";
 import { type Layers, unapprovedPaths } from "../plugins.js";
 import { CWD, DATA, LOG, type Services } from "../services.js";
+import { quantileLevels } from "../tracks/settings.js";
 import type { ForecastRequest } from "./forecast.js";
 import { readModel, type SavedModel } from "./model-file.js";
-
-const DEFAULT_QUANTILES = [0.1, 0.5, 0.9];
 
 /** A request whose plugin the registry can load by name. */
 export type NamedRequest = ForecastRequest & { readonly plugin?: string };
@@ -38,22 +44,22 @@ export async function setUpFit(services: Services, request: NamedRequest): Promi
   if (request.quantiles && !capabilities?.quantiles) {
     throw new InputError(`${stack.name} gives no quantiles. Drop --quantiles, or choose a plugin that does.`);
   }
-  const levels = [...new Set(request.quantiles ?? DEFAULT_QUANTILES)].sort((a, b) => a - b);
-  if (!levels.every((level) => level > 0 && level < 1)) {
-    throw new InputError("--quantiles takes levels between 0 and 1, as in --quantiles 0.1,0.5,0.9.");
-  }
+  const levels = quantileLevels(request.quantiles);
 
-  const dataset = await services.resolve(DATA).load(source);
+  let dataset = await services.resolve(DATA).load(source);
+  if (!dataset.graph && trackOf(dataset, stack.layers) === "graph") {
+    dataset = await services.resolve(DATA).load({ ...source, neighbours: DEFAULT_NEIGHBOURS });
+  }
   const { note, ...window } = defaultWindow(
     dataset,
     { lookback: request.lookback, horizon: request.horizon },
     "future",
   );
-  if (note) services.resolve(LOG).note?.(note);
   const future = prepareFuture(dataset, window);
+  if (note) services.resolve(LOG).note?.(note);
   const task: Task = {
     ...future.task,
-    track: trackOf(future.task, stack.layers),
+    track: trackOf(dataset, stack.layers),
     quantiles: capabilities?.quantiles ? levels : undefined,
   };
   const model = { ...described, seed, task, scaling: future.scaling, step: dataset.step, reading: rolesIn(source) };
@@ -76,12 +82,12 @@ function rolesIn({
   return { id, time, target, past, known, static: fixed, categorical, ignore, period, missing };
 }
 
-/** The richest track that the data allows and the plugin runs. */
-function trackOf({ grid, graph, covariates }: FutureData["task"], layers: Layers): Track {
-  const allowed = [grid && "grid", graph && "graph", covariates && "covariates"] as const;
+/** The richest track that the data allows and the plugin runs, or else the first that the plugin runs. */
+function trackOf({ grid, graph, covariates }: Dataset, layers: Layers): Track {
+  const allowed = [grid && "grid", graph && "graph", covariates && "covariates", ...TRACKS] as const;
   const isRun = (track: Track): boolean =>
     layers.every(({ plugin }) => plugin.capabilities?.tracks?.includes(track) ?? true);
-  return allowed.find((track) => track && isRun(track)) ?? "standard";
+  return allowed.find((track) => track && (track !== "grid" || grid) && isRun(track)) ?? "standard";
 }
 
 export async function setUpSaved(services: Services, request: NamedRequest, name: string): Promise<Setup> {

@@ -14,7 +14,7 @@ type TaskPart = Omit<RunDescription, keyof PluginPart | "id" | "configuration" |
 
 /** What a record says of its task. */
 export function describeTask(
-  { source, dataset, track, lookback, horizon }: Omit<SelectedTask, "entry" | "altered">,
+  { source, dataset, track, trackSettings, lookback, horizon }: Omit<SelectedTask, "entry" | "altered">,
   { split: { train, validation, test }, test: windows }: PreparedData,
 ): TaskPart {
   const roles = Object.entries(dataset.covariates ?? {})
@@ -23,6 +23,7 @@ export function describeTask(
   const identity = {
     protocol: EVALUATION_PROTOCOL,
     track,
+    trackSettings,
     dataHash: dataset.hash,
     split: { train, validation, test },
     period: dataset.period,

@@ -28,6 +28,8 @@ export interface PlanRequest extends DataSelection, GivenOptions {
   readonly backend?: Backend;
   /** The most windows in one call of `predict`. */
   readonly batchSize?: number;
+  /** Whether to summarise `explain` in the record. By default, on the covariates track alone. */
+  readonly explain?: boolean;
   readonly predictability?: Partial<PredictabilitySettings>;
 }
 
@@ -42,6 +44,7 @@ export async function planRuns(services: Services, request: PlanRequest): Promis
   const settings: RunSettings = {
     batchSize: request.batchSize,
     backend: request.backend,
+    explain: request.explain,
     scoring: withoutDefaults({ ...suite?.predictability, ...request.predictability }),
   };
 

@@ -1,12 +1,21 @@
 import { dirname, isAbsolute, join } from "node:path";
-import { InputError, type SuiteTask, type Track, unknownName } from "@stratacast/core";
-import { checkWindow, type DataSource, type Dataset, defaultWindow, type ReadingOptions } from "@stratacast/data";
+import { InputError, type SuiteTask, type Track, type TrackSettings, unknownName } from "@stratacast/core";
+import {
+  catalogue,
+  checkWindow,
+  type DataSource,
+  type Dataset,
+  DEFAULT_NEIGHBOURS,
+  defaultWindow,
+  type ReadingOptions,
+} from "@stratacast/data";
 import { canonicalJson } from "../identity.js";
 import { CWD, createServices, DATA, type Host, LOG, type Services } from "../services.js";
 import { DEFAULT_SUITE, loadSuite, type SuiteListing } from "../suites.js";
+import { chooseTrack, dataOptionsIn, shownOn, type TrackChoice } from "../tracks/settings.js";
 
 /** Which data and windows to use. With none of `suite`, `datasets` and `data`, it is the suite `quick`. */
-export interface DataSelection {
+export interface DataSelection extends TrackChoice {
   /** A built-in suite's name, or a file. */
   readonly suite?: string;
   /** Catalogue names. With `suite`, they narrow it. */
@@ -25,6 +34,7 @@ export interface SelectedTask {
   readonly source: DataSource;
   readonly dataset: Dataset;
   readonly track: Track;
+  readonly trackSettings?: TrackSettings;
   readonly lookback: number;
   readonly horizon: number;
   /** The suite's entry that it comes from. */
@@ -60,28 +70,57 @@ export async function tasksOf(
   const tasks: SelectedTask[] = [];
   for (const entry of entries) {
     const own = sourceOf(entry, listing?.name);
-    const source = { ...own, ...selection.reading };
-    const dataset = await services.resolve(DATA).load(source);
+    const { isOwn, ...posed } = await pose(services, entry, own, selection);
+    const { dataset } = posed;
     for (const horizon of entry.horizons ?? [undefined]) {
       const isMatched = selection.lookback === undefined && entry.lookback === "horizon";
       const listed = entry.lookback === "horizon" ? (horizon ?? defaultWindow(dataset).horizon) : entry.lookback;
       const given = { lookback: selection.lookback ?? listed, horizon: isMatched ? listed : horizon };
       const { note, ...window } = defaultWindow(dataset, given);
-      if (note) services.resolve(LOG).note?.(note);
       checkWindow(dataset, window);
-      const altered = given.lookback !== listed || canonicalJson(source) !== canonicalJson(own);
-      tasks.push({ source, dataset, track: entry.track ?? "standard", ...window, entry, altered });
+      if (note) services.resolve(LOG).note?.(note);
+      const altered = given.lookback !== listed || !isOwn;
+      tasks.push({ ...posed, ...window, entry, altered });
     }
   }
   return tasks;
 }
 
+/** Loads an entry's data and settles its track. The user's flags override the entry; `isOwn` says that none did. */
+async function pose(
+  services: Services,
+  entry: SuiteTask,
+  own: DataSource,
+  selection: DataSelection,
+): Promise<Pick<SelectedTask, "source" | "dataset" | "track" | "trackSettings"> & { readonly isOwn: boolean }> {
+  const given = dataOptionsIn(selection);
+  const { graph, neighbours, ...ungraphed } = own;
+  let source = { ...(given.graph || given.neighbours ? ungraphed : own), ...selection.reading, ...given };
+  let dataset = await services.resolve(DATA).load(source);
+  const { track = entry.track, quantiles = entry.quantiles, releaseEvery = entry.releaseEvery } = selection;
+  const chosen = chooseTrack({ track, quantiles, releaseEvery }, source, dataset);
+  const isOwn =
+    canonicalJson([source, track, quantiles, releaseEvery]) ===
+    canonicalJson([own, entry.track, entry.quantiles, entry.releaseEvery]);
+  if (chosen.track === "graph" && !dataset.graph) {
+    services.resolve(LOG).note?.(`${dataset.name} has no graph, so its nearest neighbours are joined. See --graph.`);
+    source = { ...source, neighbours: DEFAULT_NEIGHBOURS };
+    dataset = await services.resolve(DATA).load(source);
+  }
+  return { source, dataset: shownOn(chosen.track, dataset), ...chosen, isOwn };
+}
+
 function sourceOf(entry: SuiteTask, suitePath: string | undefined): DataSource {
-  const { track, lookback, horizons, options, published, variants, ...rest } = entry;
-  const source = rest as DataSource;
-  if (source.data === undefined) return { ...source, dataset: source.dataset?.toLowerCase() };
-  if (suitePath === undefined || isAbsolute(source.data)) return source;
-  return { ...source, data: join(dirname(suitePath), source.data) };
+  const { track, quantiles, releaseEvery, lookback, horizons, options, published, variants, ...rest } = entry;
+  const beside = (file: string): string =>
+    suitePath === undefined || isAbsolute(file) ? file : join(dirname(suitePath), file);
+  const source = { ...rest, ...(typeof rest.graph === "string" && { graph: beside(rest.graph) }) } as DataSource;
+  if (source.data === undefined) {
+    // A name that is not in the catalogue keeps its spelling, for the error that quotes it.
+    const listed = catalogue.find(({ name }) => name === source.dataset?.toLowerCase());
+    return { ...source, dataset: listed?.name ?? source.dataset };
+  }
+  return { ...source, data: beside(source.data) };
 }
 
 /** The names by which `--datasets` may pick an entry. */
@@ -91,9 +130,10 @@ function namesOf({ dataset, data, name }: SuiteTask): string[] {
 }
 
 /** The suite's entries that the selection keeps, with the suite's defaults filled in. */
-function narrow({ name, suite }: SuiteListing, { suite: named, datasets, horizons }: DataSelection): SuiteTask[] {
-  const { track, lookback } = suite;
-  let entries: SuiteTask[] = suite.tasks.map((entry) => ({ track, lookback, horizons: suite.horizons, ...entry }));
+function narrow({ name, suite }: SuiteListing, { suite: named, datasets, horizons, hide }: DataSelection): SuiteTask[] {
+  const { track, quantiles, releaseEvery, lookback } = suite;
+  const defaults = { track, quantiles, releaseEvery, lookback, horizons: suite.horizons };
+  let entries: SuiteTask[] = suite.tasks.map((entry) => ({ ...defaults, ...entry }));
   if (datasets) {
     const wanted = datasets.map((dataset) => dataset.toLowerCase());
     const absent = wanted.find((dataset) => !entries.some((entry) => namesOf(entry).includes(dataset)));
@@ -102,6 +142,10 @@ function narrow({ name, suite }: SuiteListing, { suite: named, datasets, horizon
       throw new InputError(`--datasets narrows the suite ${name}. ${message}`);
     }
     entries = entries.filter((entry) => namesOf(entry).some((one) => wanted.includes(one)));
+  }
+  // A share that the suite lists narrows it. Any other takes the place of those that it lists.
+  if (hide !== undefined && entries.some((entry) => entry.hide === hide)) {
+    entries = entries.filter((entry) => entry.hide === hide);
   }
   if (!horizons) return entries;
   const listed = [...new Set(entries.flatMap((entry) => entry.horizons ?? horizons))];

@@ -87,8 +87,13 @@ export class LookAheadAudit {
     return kept;
   }
 
+  /** Forecasts again the windows that were set aside. It must come before an online plugin learns any more. */
+  async recheck(): Promise<void> {
+    for (const seen of this.toRecheck.splice(0)) await this.compare(seen, await this.alone(seen.id), "after");
+  }
+
   async finish(): Promise<Audit> {
-    for (const seen of this.toRecheck) await this.compare(seen, await this.alone(seen.id), "after");
+    await this.recheck();
     return { status: "passed", windows: this.audited, largestDifference: this.largestDifference };
   }
 

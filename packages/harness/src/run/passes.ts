@@ -1,5 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Audit, Forecast, Random, Task, ValidationScore, WindowSet } from "@stratacast/core";
+import type {
+  Audit,
+  Forecast,
+  LabelledBatch,
+  NdArray,
+  Random,
+  Task,
+  ValidationScore,
+  WindowSet,
+} from "@stratacast/core";
 import { LookAheadAudit, type Windows } from "./audit.js";
 import type { Predict } from "./checked-predict.js";
 
@@ -19,6 +28,8 @@ export interface Pass {
   /** Called before each batch, with the share of the windows that is done. It may throw, to stop the pass. */
   checkpoint(fraction: number): void;
   seconds(): number;
+  /** On the online track: what the plugin is to learn before this window is forecast, if anything. */
+  updateBefore?(window: number): (() => Promise<void>) | undefined;
 }
 
 /**
@@ -26,7 +37,7 @@ export interface Pass {
  * be short; none is dropped.
  */
 export async function forecastAll(
-  { predict, batchSize, random, checkpoint, seconds }: Pass,
+  { predict, batchSize, random, checkpoint, seconds, updateBefore }: Pass,
   windows: Windows,
   consume: (ids: Int32Array, forecast: Forecast) => void | Promise<void>,
 ): Promise<{ readonly audit: Audit; readonly predictSeconds: number }> {
@@ -36,6 +47,8 @@ export async function forecastAll(
     // Lets timers and signals in, which a plugin that never waits would otherwise keep out.
     await nextTurn();
     checkpoint(first / windows.count);
+    const update = updateBefore?.(first);
+    if (update) await audit.recheck().then(update);
     const ids = Int32Array.from({ length: Math.min(batchSize, windows.count - first) }, (_, i) => first + i);
     const forecast = await audit.around(ids, async () => {
       const input = windows.input(ids);
@@ -50,7 +63,11 @@ export async function forecastAll(
 }
 
 /** Errors over every present target of the validation windows; nothing if there is none. */
-export async function scoreValidation(pass: Pass, validation: WindowSet): Promise<ValidationScore | undefined> {
+export async function scoreValidation(
+  pass: Pass,
+  validation: WindowSet,
+  residuals?: { add(batch: LabelledBatch, point: NdArray): void },
+): Promise<ValidationScore | undefined> {
   const input: Windows["input"] = (wanted) => {
     const { ids, target, targetMask, ...withoutAnswers } = validation.batch(wanted);
     return withoutAnswers;
@@ -59,7 +76,9 @@ export async function scoreValidation(pass: Pass, validation: WindowSet): Promis
   let absolute = 0;
   let values = 0;
   await forecastAll(pass, { count: validation.count, input }, (ids, { point }) => {
-    const { target, targetMask } = validation.batch(ids);
+    const batch = validation.batch(ids);
+    const { target, targetMask } = batch;
+    residuals?.add(batch, point);
     for (let at = 0; at < point.data.length; at++) {
       if (targetMask && targetMask.data[at] === 0) continue;
       const error = point.data[at] - target.data[at];

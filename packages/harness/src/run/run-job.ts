@@ -4,10 +4,12 @@ import {
   BACKENDS,
   type Backend,
   createRandom,
+  type ExplanationSummary,
   type Forecaster,
   InputError,
   type ModelSummary,
   messageOf,
+  type OnlineSummary,
   type Progress,
   type RecordBase,
   type Task,
@@ -21,6 +23,10 @@ import { type Job, type JobResult, pluginSourceOf } from "../job.js";
 import { buildForecaster, skipReason } from "../plugins.js";
 import { CLOCK, type Clock, DATA, JOB, LOG, type Log, type Services, SIGNAL } from "../services.js";
 import { AtomicFile } from "../store/atomic-file.js";
+import { summariseExplanations } from "../tracks/explanations.js";
+import { onlinePass } from "../tracks/online.js";
+import { type QuantileSource, quantileSource } from "../tracks/quantiles.js";
+import { trackScorer } from "../tracks/scores.js";
 import { checkedPredict } from "./checked-predict.js";
 import type { TaskData } from "./data-cache.js";
 import { defaultBatchSize, forecastAll, type Pass, scoreValidation } from "./passes.js";
@@ -72,7 +78,8 @@ class Run {
     this.job = scope.resolve(JOB);
     this.log = scope.resolve(LOG);
     this.clock = scope.resolve(CLOCK);
-    this.task = { ...data.prepared.task, track: this.job.run.track };
+    const { track, trackSettings: { quantiles } = {} } = this.job.run;
+    this.task = { ...data.prepared.task, track, ...(quantiles && { quantiles }) };
     this.warnings = new Set([...data.dataset.warnings, ...data.prepared.warnings]);
     this.supervisor = new Supervisor(this.clock, scope.resolve(SIGNAL), this.job.timeoutSeconds);
     this.startedAt = this.clock.seconds();
@@ -116,43 +123,87 @@ class Run {
     const fitSeconds = clock.seconds() - fitStart;
     this.summary = await supervisor.run("summary", () => forecaster.summary?.() ?? {});
 
-    const validate = () => scoreValidation(this.pass("validation", forecaster), prepared.validation());
-    const validation = forecaster.fit || job.validationOnly ? await supervisor.run("predict", validate) : undefined;
+    const quantiles = quantileSource(task, layers, () => prepared.validation().count);
+    const residuals = quantiles?.residuals;
+    const validate = () => scoreValidation(this.pass("validation", forecaster), prepared.validation(), residuals);
+    const validation =
+      forecaster.fit || job.validationOnly || residuals ? await supervisor.run("predict", validate) : undefined;
     if (job.validationOnly) {
       if (validation) return { status: "validated", validation };
       throw new InputError(`The validation rows of ${run.dataset} hold no value to choose by. Change --split.`);
     }
 
-    const { scores, audit, predictSeconds } = await this.scoreTest(forecaster);
+    const { scores, audit, predictSeconds } = await this.scoreTest(forecaster, quantiles);
+    const explanations = await this.explain(forecaster);
     const timings = { fitSeconds, predictSeconds, totalSeconds: clock.seconds() - this.startedAt };
     const { parameters, details } = this.summary;
-    const record = { ...this.base(), status: "ok", validation, audit, parameters, details, timings, ...scores };
+    const record = {
+      ...this.base(),
+      status: "ok",
+      validation,
+      audit,
+      parameters,
+      details,
+      timings,
+      ...scores,
+      explanations,
+    };
     // The summary is the one part of a record that a plugin writes.
     return supervisor.run("summary", () => parseRecord(JSON.parse(JSON.stringify(record)), "The record"));
   }
 
-  private async scoreTest(forecaster: Forecaster) {
+  private async scoreTest(forecaster: Forecaster, quantiles: QuantileSource | undefined) {
     const { run, forecastsFolder } = this.job;
     const { dataset, prepared } = this.data;
-    const scorer = this.data.scorer(run.settings.scoring);
+    const scorer = this.data.scorer(run.settings.scoring, quantiles);
+    const further = trackScorer(run.track, this.data);
+    const { pass, summary } = this.testPass(forecaster);
     const table = new ForecastTable(dataset, prepared.scaling, this.task, { cutoffs: true });
     const file = forecastsFolder && (await AtomicFile.open(join(forecastsFolder, `${fileStemOf(run)}.csv`)));
     try {
       if (file) await file.write(table.header());
       const passed = await this.supervisor.run("predict", () =>
-        forecastAll(this.pass("test", forecaster), prepared.test, async (ids, forecast) => {
+        forecastAll(pass, prepared.test, async (ids, answer) => {
+          const forecast = quantiles?.complete(answer) ?? answer;
           // A fresh copy, since the plugin may have changed its own.
           const input = prepared.test.input(ids);
-          scorer.add(input.history, forecast.point);
+          scorer.add(input.history, forecast.point, forecast.quantiles);
+          further.add(input, forecast);
           if (file) await file.write(table.testRows(input, forecast));
         }),
       );
-      const scores = scorer.finish();
+      const trackScores = await this.supervisor.run("predict", further.finish);
+      const scores = { ...scorer.finish(), ...trackScores, online: summary?.() };
       if (file) await file.commit();
       return { scores, ...passed };
     } finally {
       if (file) await file.discard();
     }
+  }
+
+  /** A plugin with no `observe` is frozen, and takes the online track as it would any other. */
+  private testPass(forecaster: Forecaster): { readonly pass: Pass; summary?(): OnlineSummary } {
+    const pass = this.pass("test", forecaster);
+    const releaseEvery = this.job.run.trackSettings?.releaseEvery;
+    if (releaseEvery === undefined || !forecaster.observe) return { pass };
+    return onlinePass(pass, {
+      horizon: this.task.horizon,
+      releaseEvery,
+      labelled: this.data.prepared.test.labelled,
+      observe: (released) => this.supervisor.run("observe", () => forecaster.observe?.(released)),
+    });
+  }
+
+  private async explain(forecaster: Forecaster): Promise<ExplanationSummary[] | undefined> {
+    const { supervisor, job, data } = this;
+    if (!(job.run.settings.explain ?? job.run.track === "covariates")) return undefined;
+    const summarise = () => summariseExplanations(forecaster, data.prepared.test, () => supervisor.checkpoint());
+    return supervisor.run("explain", summarise).catch((error) => {
+      if (!(error instanceof PluginFault)) throw error;
+      // The scores stand without it.
+      this.warn(`${error.message} The record has no explanation.`);
+      return undefined;
+    });
   }
 
   private pass(stage: "validation" | "test", forecaster: Forecaster): Pass {

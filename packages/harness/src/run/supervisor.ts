@@ -60,6 +60,8 @@ export class Supervisor {
       return result;
     } catch (error) {
       this.outer.throwIfAborted();
+      // One stage may run inside another, and the inner one names the fault.
+      if (error instanceof PluginFault) throw error;
       throw new PluginFault(`In ${stage}: ${messageOf(error)}`, { cause: error });
     }
   }

@@ -93,6 +93,7 @@ describe("stratacast bench", () => {
   });
 
   it.each([
+    ["bench --plugins naive d.csv", /give --data d.csv/],
     ["bnech", /Did you mean bench/],
     ["bench --plugin-s naive", /Did you mean --plugins/],
     ["bench --plugins naive --lookback 1.5", /"1.5" is not a whole number/],

@@ -92,6 +92,8 @@ describe("bad requests", () => {
   it.each([
     [{ plugins: ["ridg"] }, /Unknown plugin "ridg". Did you mean "ridge"/],
     [{ data: undefined, datasets: ["flihgts"] }, /Did you mean "flights"/],
+    [{ data: undefined, datasets: ["d.csv"] }, /give --data d.csv/],
+    [{ data: "ETTh1" }, /give --datasets ETTh1/],
     [{ data: undefined, suite: "quik" }, /Did you mean "quick"/],
     [{ set: ["ridge.instancenorm=false"] }, /Did you mean "instanceNorm"/],
     [{ set: ["rigde.instanceNorm=false"] }, /Did you mean "ridge"/],

@@ -50,7 +50,7 @@ it("runs a file that a record names only when the user names it too", async () =
   expect(await check([last])).toMatchObject([
     { verdict: "unchecked", reason: expect.stringContaining("--plugins ./last.mjs") },
   ]);
-  expect(await check([last, ridge], { plugins: ["./last.mjs"] })).toMatchObject([{ verdict: "agrees" }]);
+  expect(await check([last, ridge], { plugins: ["last.mjs"] })).toMatchObject([{ verdict: "agrees" }]);
 });
 
 it("does not compare scores on data that has changed", async () => {

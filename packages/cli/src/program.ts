@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { COMMANDS } from "./commands.js";
 import { note } from "./output.js";
@@ -25,6 +25,18 @@ export async function runProgram(argv: readonly string[]): Promise<void> {
   }
 }
 
+/** Commander would only count them. */
+function refuseStrayWords(command: Command): void {
+  const expected = command.registeredArguments;
+  const stray = expected.at(-1)?.variadic ? undefined : command.args[expected.length];
+  if (stray === undefined) return;
+  const isData = command.options.some(({ long }) => long === "--data") && existsSync(stray);
+  const remedy = isData
+    ? `For a data file, give --data ${stray}.`
+    : "Join the items of a list with commas, and quote a name with spaces.";
+  command.error(`error: "${stray}" belongs to no flag. ${remedy}`);
+}
+
 async function buildProgram(typed: string | undefined): Promise<Command> {
   const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
   const program = new Command("stratacast")
@@ -33,7 +45,11 @@ async function buildProgram(typed: string | undefined): Promise<Command> {
     .enablePositionalOptions()
     .exitOverride();
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
-    const command = program.command(name).description(summary);
+    const command = program
+      .command(name)
+      .description(summary)
+      .allowExcessArguments()
+      .hook("preAction", refuseStrayWords);
     if (name === typed) (await load()).define(command);
   }
   return program;

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, isAbsolute, join, normalize, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { resolve as resolveImport } from "import-meta-resolve";
 import { InputError, messageOf, unknownName } from "../errors.js";
@@ -37,6 +37,13 @@ const isPackage = (folder: string): boolean => existsSync(join(folder, "package.
 /** Whether `source` names a file or folder rather than a plugin or package. */
 export function isPath(source: string): boolean {
   return !source.startsWith("@") && /^\.|[\\/]|\.(?:[cm]?[jt]s|py)$/.test(source);
+}
+
+/** One spelling for each relative path, so that `mine.mjs` and `./mine.mjs` make the same row of a leaderboard. */
+export function tidySource(source: string): string {
+  if (!isPath(source) || isAbsolute(source)) return source;
+  const path = normalize(source).replaceAll(sep, "/").replace(/\/$/, "");
+  return /^\.\.?(\/|$)/.test(path) ? path : `./${path}`;
 }
 
 /** The `node_modules` folders that Node would search from `folder`, nearest first. */
@@ -88,8 +95,9 @@ export function locatePlugin(source: string, folders: PluginFolders): PluginLoca
   if (source.startsWith("@") || PLUGIN_PACKAGE.test(source)) {
     throw new InputError(`The package ${source} is not installed in this project. Add it: npm install ${source}`);
   }
+  const local = ["", ".mjs", ".js", ".ts", ".py"].find((ending) => existsSync(path + ending));
   const { message } = unknownName("plugin", source, [...new Set(packages.map(({ name }) => name))]);
-  throw new InputError(existsSync(path) ? `${message} For the folder of that name, write ./${source}.` : message);
+  throw new InputError(local === undefined ? message : `${message}\nFor your own, give its path: ./${source}${local}`);
 }
 
 function entryOf(folder: string, source: string): PluginLocation {

@@ -66,6 +66,7 @@ it.each([
 });
 
 it.each([
+  ["named", /give its path: .\/named.mjs/],
   ["plian", /Did you mean "plain"/],
   ["twin", /claimed by stratacast-plugin-twin and @stratacast\/plugin-twin \(built in\)/],
   ["broken", /could not be imported: no weights/],
@@ -84,6 +85,13 @@ it.each([
     name: "InputError",
     message: expect.stringMatching(message),
   });
+});
+
+it("spells each relative path in one way", () => {
+  for (const source of ["common.cjs", "./common.cjs", "lib/../common.cjs"]) {
+    expect(registry().spelling(`wrap+${source}`)).toBe("wrap+./common.cjs");
+  }
+  expect(registry().spelling("../../built-in/net/")).toBe("../../built-in/net");
 });
 
 it("lists packages without importing them", () => {

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, extname, resolve, sep } from "node:path";
+import { dirname, extname, isAbsolute, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../errors.js";
 import type { ForecasterPlugin } from "../plugin.js";
 import { type DependencyContainer, token } from "./container.js";
-import { findPackages, isPath, locatePlugin, type PluginFolders, type PluginPackage } from "./discovery.js";
+import { findPackages, isPath, locatePlugin, type PluginFolders, type PluginPackage, tidySource } from "./discovery.js";
 import { parsePlugin } from "./plugin-schema.js";
 import { sharedModules, shareModules } from "./shared-modules.js";
 
@@ -87,6 +87,11 @@ export class PluginRegistry {
     return this.split(source).filter(isPath);
   }
 
+  /** `source` as a record spells it. */
+  spelling(source: string): string {
+    return this.split(source).join("+");
+  }
+
   /** Adds a plugin that is already in memory, and returns the source by which to ask for it. */
   add(candidate: unknown): string {
     const plugin = parsePlugin(candidate, "The plugin given as an object");
@@ -129,8 +134,10 @@ export class PluginRegistry {
     const parts = source.split("+");
     let length = parts.length;
     const head = (): string => parts.slice(0, length).join("+");
-    while (length > 1 && !(isPath(head()) && existsSync(resolve(this.folders.project, head())))) length--;
-    return [head().trim(), ...(length < parts.length ? this.split(parts.slice(length).join("+")) : [])];
+    // Not normalised, which would cancel "sam+.." against the ".." after it.
+    const exists = (path: string): boolean => existsSync(isAbsolute(path) ? path : this.folders.project + sep + path);
+    while (length > 1 && !(isPath(head()) && exists(head()))) length--;
+    return [tidySource(head().trim()), ...(length < parts.length ? this.split(parts.slice(length).join("+")) : [])];
   }
 
   private async import(source: string): Promise<LoadedPlugin> {

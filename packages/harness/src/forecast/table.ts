@@ -3,6 +3,7 @@ import { type Dataset, formatTime, type Scaling, unscale } from "@stratacast/dat
 import { stringify } from "csv-stringify/sync";
 
 const FLOAT32_EPSILON = 2 ** -23;
+const DAY_MS = 86_400_000;
 
 /** A row of text cells, quoted where need be, and kept from being taken for formulas by a spreadsheet. */
 const textCells = (cells: readonly string[]): string => stringify([cells], { escape_formulas: true, eof: false });
@@ -19,6 +20,8 @@ interface Placement {
 /** Forecasts as CSV in original units: one row per window and step, and a column per channel and per quantile. */
 export class ForecastTable {
   private readonly timeLabels = new Map<number, string>();
+  /** Every time of the data is a midnight, so a date says it all, and a spreadsheet reads that. */
+  private readonly hasDatesOnly: boolean;
 
   constructor(
     private readonly dataset: Dataset,
@@ -26,7 +29,9 @@ export class ForecastTable {
     private readonly task: Task,
     /** `cutoffs` adds the last time that each window has seen, which tells overlapping windows apart. */
     private readonly layout: { readonly cutoffs: boolean },
-  ) {}
+  ) {
+    this.hasDatesOnly = dataset.series.every(({ times }) => times?.every((time) => time % DAY_MS === 0));
+  }
 
   header(): string {
     const { channels, series } = this.dataset;
@@ -66,8 +71,12 @@ export class ForecastTable {
   /** Rows are counted from 1. */
   private label(time: number | undefined, row: number): string {
     if (time === undefined) return String(row + 1);
-    const label = this.timeLabels.get(time) ?? formatTime(this.dataset, time);
-    this.timeLabels.set(time, label);
+    let label = this.timeLabels.get(time);
+    if (label === undefined) {
+      label = formatTime(this.dataset, time);
+      if (this.hasDatesOnly) label = label.replace(/T00:00:00$/, "");
+      this.timeLabels.set(time, label);
+    }
     return label;
   }
 

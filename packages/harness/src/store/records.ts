@@ -43,7 +43,7 @@ export async function readRecords(path: string): Promise<RunRecord[]> {
   if (!found) throw new InputError(`${path} does not exist. Give the folder that \`stratacast bench --out\` wrote.`);
   const latest = new Map<string, RunRecord>();
   for (const file of found.isDirectory() ? await jsonFilesUnder(path) : [path]) {
-    const mustBeRecords = file === path || basename(dirname(file)) === RECORDS_FOLDER;
+    const mustBeRecords = basename(dirname(file)) === RECORDS_FOLDER;
     for (const record of await recordsIn(file, mustBeRecords)) {
       const rival = latest.get(record.id);
       if (!rival || rival.finishedAt < record.finishedAt) latest.set(record.id, record);

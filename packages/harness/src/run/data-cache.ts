@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { InputError, type PredictabilitySettings } from "@stratacast/core";
+import { InputError, type PredictabilitySettings, type Track } from "@stratacast/core";
 import {
   catalogue,
   type DataSource,

@@ -15,20 +15,23 @@ const NONE = "\0";
 const NAMES: Readonly<Record<string, string>> = { tab: "\t", semicolon: ";", bar: "|", comma: ",", space: SPACE };
 const SNIFFED = { rows: 200, bytes: 1 << 16, lines: 8, cells: 50 };
 
+const isBreak = (byte: number): boolean => byte === LINE_FEED || byte === CARRIAGE_RETURN;
+
 /** Whole lines of UTF-8, a piece at a time, each line ended by a line feed whatever the file has. */
 export function* chunksOf(bytes: Buffer): Generator<string> {
   for (let start = 0; start < bytes.length; ) {
     let end = Math.min(bytes.length, start + CHUNK_BYTES);
     const last = Math.min(bytes.length, start + LIMITS.lineBytes.most + 1);
-    while (
-      end < last &&
-      bytes[end - 1] !== LINE_FEED &&
-      (bytes[end - 1] !== CARRIAGE_RETURN || bytes[end] < SPACE.charCodeAt(0))
-    )
-      end++;
+    // A line that ends in CR may go on with CR or LF.
+    const endsLine = (): boolean =>
+      bytes[end - 1] === LINE_FEED || (bytes[end - 1] === CARRIAGE_RETURN && !isBreak(bytes[end]));
+    while (end < last && !endsLine()) end++;
     checkLimit("lineBytes", end - start);
     // Python's csv module ends lines with CR CR LF on Windows, unless it is told not to.
-    const text = bytes.toString("utf8", start, end).replace(/\r\r?\n|\r/g, "\n");
+    const text = bytes
+      .toString("utf8", start, end)
+      .replace(/\r\r?\n|\r/g, "\n")
+      .replaceAll(NONE, "\uFFFD");
     yield text.endsWith("\n") ? text : `${text}\n`;
     start = end;
   }
@@ -100,7 +103,7 @@ function scoreOf(rows: readonly Row[], separator: string): number {
 function sniffSeparator(bytes: Buffer): string {
   let end = 0;
   for (let lines = 0; end < bytes.length && (end < SNIFFED.bytes || lines < SNIFFED.lines); end++) {
-    if (bytes[end] === LINE_FEED || bytes[end] === CARRIAGE_RETURN) lines++;
+    if (isBreak(bytes[end])) lines++;
     if (end > LIMITS.lineBytes.most) break;
   }
   const head = bytes.subarray(0, end);

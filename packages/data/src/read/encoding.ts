@@ -11,6 +11,7 @@ const CHUNK_BYTES = 1 << 22;
 /** NUL and the end-of-file mark of DOS, which loggers and old tools leave after the last line. */
 const PADDING = [0x00, 0x1a];
 
+const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 27);
 const startsWith = (bytes: Buffer, hex: string): boolean => bytes.toString("hex", 0, hex.length / 2) === hex;
 
 /** Digits and separators are ASCII, so UTF-16 without a mark still has a zero in every other byte. */
@@ -36,6 +37,27 @@ async function transcode(bytes: Buffer, encoding: string): Promise<Buffer> {
   return Buffer.concat([...chunks, Buffer.from(decoder.end() ?? "")]);
 }
 
+const SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** Takes each byte that is not part of a UTF-8 sequence as Windows-1252, so that a file that mixes them reads too. */
+async function mendUtf8(bytes: Buffer): Promise<Buffer> {
+  const upper = await transcode(Buffer.from(Array.from({ length: 128 }, (_, at) => 128 + at)), "windows-1252");
+  const mended = Array.from(upper.toString(), (character) => Buffer.from(character).toString("latin1"));
+  const chunks: Buffer[] = [];
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = start + CHUNK_BYTES;
+    for (let more = 0; more < 3 && bytes[end] >> 6 === 2; more++) end++;
+    const text = bytes.toString("latin1", start, end);
+    chunks.push(
+      Buffer.from(
+        text.replace(SEQUENCE, (found) => (found.length > 1 ? found : mended[found.charCodeAt(0) - 128])),
+        "latin1",
+      ),
+    );
+  }
+  return Buffer.concat(chunks);
+}
+
 /** The text of a file as UTF-8, with no byte-order mark. */
 export async function toUtf8(bytes: Buffer, stated: string | undefined, remarks: Remarks): Promise<Buffer> {
   const encoding = stated ?? wideEncodingOf(bytes);
@@ -48,10 +70,11 @@ export async function toUtf8(bytes: Buffer, stated: string | undefined, remarks:
   let end = text.length;
   while (end > 0 && PADDING.includes(text[end - 1])) end--;
   text = text.subarray(0, end);
-  if (text.subarray(0, SAMPLE_BYTES).includes(0)) {
+  const sample = text.subarray(0, SAMPLE_BYTES);
+  if (sample.filter(isControl).length > 1 + sample.length / 16) {
     throw new InputError("It is not text, nor in any format that can be read. Save it as CSV, xlsx or Parquet.");
   }
   if (isUtf8(text)) return text;
   remarks.warnings.push("The text is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.");
-  return transcode(text, "windows-1252");
+  return mendUtf8(text);
 }

@@ -107,7 +107,7 @@ export function readJson(bytes: Buffer): Grid | Content {
         try {
           record = parse(text);
         } catch (error) {
-          throw new InputError(`Line ${line} is not JSON (${printable(error)}). Mend or delete it.`);
+          throw new InputError(`Line ${line} is not JSON (${messageOf(error)}). Mend or delete it.`);
         }
         yield [record, line];
       }
@@ -118,7 +118,7 @@ export function readJson(bytes: Buffer): Grid | Content {
   try {
     document = parse(bytes.toString());
   } catch (error) {
-    throw new InputError(`It is neither JSON nor JSON Lines (${printable(error)}).`);
+    throw new InputError(`It is neither JSON nor JSON Lines (${messageOf(error)}).`);
   }
   if (Array.isArray(document)) return listGrid(document);
   const found = isFields(document) && (readGraphDocument(document) ?? documentGrid(document));
@@ -126,6 +126,3 @@ export function readJson(bytes: Buffer): Grid | Content {
     throw new InputError('The JSON holds no table. Write one record a line, as in {"date": "2024-01-31", "sales": 5}.');
   return found;
 }
-
-/** The parser's message quotes the file. */
-const printable = (error: unknown): string => messageOf(error).replace(/\p{Cc}+/gu, " ");

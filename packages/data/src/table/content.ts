@@ -7,7 +7,7 @@ import { layOut } from "../time/timeline.js";
 import { counted, quote } from "../wording.js";
 import type { Column } from "./column.js";
 import { dataRows } from "./data-rows.js";
-import { findIds, type Group, groupRows, naturally } from "./groups.js";
+import { findIds, type Group, groupRows, joinSpellings, naturally } from "./groups.js";
 import { gatherRows, settleRepeats } from "./repeats.js";
 import { assignRoles, statedRoles } from "./roles.js";
 import { readTable, type Table } from "./table.js";
@@ -67,7 +67,7 @@ export function contentOf(grid: Grid, options: ReadingOptions, remarks: Remarks)
     ids = findIds(rows, times, [...unclaimed(), ...stated.static], remarks);
   for (const column of ids) claimed.add(column);
   const roles = assignRoles(table, rows, { ...stated, id: ids }, unclaimed(), remarks);
-  const groups = groupRows(table, rows, ids);
+  const groups = joinSpellings(groupRows(table, rows, ids), times, remarks);
   const { placements, step, utc } = layOut(
     table,
     groups.map((group) => group.rows),

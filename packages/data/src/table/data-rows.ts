@@ -23,6 +23,9 @@ export function dataRows(table: Table, times: Times | undefined, remarks: Remark
   };
   let end = table.rows;
   while (end > 0 && isTimeless(end - 1)) end--;
+  // The last line may have been cut while it was written. More rows that open like a date have changed its format.
+  const isFooter = (row: number, label: string): boolean =>
+    row >= end && (end === table.rows - 1 || !/^\d/.test(label));
   const [kept, text, valued]: number[][] = [[], [], []];
   for (let row = 0; row < table.rows; row++) {
     const label = isTimeless(row) ? labelOf(row) : undefined;
@@ -31,7 +34,7 @@ export function dataRows(table: Table, times: Times | undefined, remarks: Remark
       !times && row < end && !short.has(row) && !/^(#|\/\/)/.test(label ?? "") && !isSummary(label ?? "");
     if (label === undefined || placeholder) kept.push(row);
     else if (!hasNumber(row) || isSummary(label) || /^#\s/.test(label)) text.push(row);
-    else if (!times || row >= end || times.columns.every((column) => column.isBlank(row))) valued.push(row);
+    else if (!times || isFooter(row, label) || times.columns.every((column) => column.isBlank(row))) valued.push(row);
     else {
       throw new InputError(
         `${quote(times.columns.map((column) => column.text(row)).join(" "))} on ${where(row)}, column ${quote(times.columns[0].name)}, ` +

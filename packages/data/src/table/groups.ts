@@ -47,6 +47,33 @@ export function groupRows(table: Table, rows: Int32Array, ids: readonly Column[]
   return naturally(cleaned.keys()).map((id) => ({ id, rows: Int32Array.from(cleaned.get(id) ?? []) }));
 }
 
+/** North, NORTH and "north." are one series, unless they have a time in common. */
+export function joinSpellings(groups: readonly Group[], times: Times | undefined, remarks: Remarks): Group[] {
+  const alike = new Map<string, Group[]>();
+  for (const group of groups) {
+    const key = group.id
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/(?<=\p{L})\.$/u, "");
+    if (!alike.get(key)?.push(group)) alike.set(key, [group]);
+  }
+  const joined: string[] = [];
+  const result = naturally(alike.keys()).flatMap((key): Group[] => {
+    const spellings = alike.get(key) as Group[];
+    if (spellings.length === 1 || !times) return spellings;
+    const rows = Int32Array.from(spellings.flatMap((group) => [...group.rows])).sort();
+    const moments = (members: Int32Array): number => new Set(Array.from(members, (row) => times.walls[row])).size;
+    if (moments(rows) < spellings.reduce((sum, group) => sum + moments(group.rows), 0)) return spellings;
+    joined.push(spellings.map(({ id }) => quote(id)).join(" = "));
+    return [{ id: spellings.reduce((most, group) => (group.rows.length > most.rows.length ? group : most)).id, rows }];
+  });
+  if (joined.length > 0)
+    remarks.warnings.push(
+      `Names that are spelt nearly alike, and share no time, were taken as one series: ${listed(joined)}.`,
+    );
+  return result;
+}
+
 const MOST_ID_COLUMNS = 6;
 
 /** Where most times repeat, the text columns that tell the rows of one time apart. */

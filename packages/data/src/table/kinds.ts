@@ -31,7 +31,7 @@ export function wordsOf(name: string): string {
 }
 
 const DATE_WORDS =
-  /\b(date|datetime|timestamp|datum|fecha|zeitstempel|epoch|unix|unixtime|yyyymm(dd)?)\b|^(ds|dt|ts|data|dato)$|日期|дата/;
+  /\b(date|datetime|timestamp|datum|fecha|zeitstempel|epoch|unix|unixtime|yyyymm(dd)?)\b|^(ds|dt|ts)$|日期|дата/;
 const TIME_WORDS =
   /^(t|time|zeit|uhrzeit|heure|hora|tijd|period|periode|step|time ?step|time (idx|index)|hour|hr|day|tag|jour|dia|week|month|monat|mois|mes|quarter|year|jahr|annee|ano|anno|时间|время)( (s|ms|sec|seconds|min|h|utc|gmt|local))?$/;
 

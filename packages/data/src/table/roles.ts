@@ -4,9 +4,9 @@ import type { ReadingOptions } from "../source.js";
 import { counted, listed, quote } from "../wording.js";
 import type { Column } from "./column.js";
 import { wordsOf } from "./kinds.js";
-import { columnsNamed, type Table } from "./table.js";
+import { columnsNamed, hasNoTime, type Table } from "./table.js";
 
-const FLAGS = ["id", "target", ...COVARIATE_ROLES, "categorical", "ignore"] as const;
+const FLAGS = ["id", "time", "target", ...COVARIATE_ROLES, "categorical", "ignore"] as const;
 const MOST_WARNED = 5;
 
 /** The columns that each flag lists. */
@@ -18,7 +18,9 @@ export interface Roles extends Readonly<Record<CovariateRole | "target", readonl
 }
 
 export function statedRoles(table: Table, options: ReadingOptions): Stated {
-  const stated = Object.fromEntries(FLAGS.map((flag) => [flag, columnsNamed(table, options[flag], flag)])) as Stated;
+  const listedBy = (flag: keyof Stated): Column[] =>
+    flag === "time" && hasNoTime(options) ? [] : columnsNamed(table, options[flag], flag);
+  const stated = Object.fromEntries(FLAGS.map((flag) => [flag, listedBy(flag)])) as Stated;
   const taken = new Map<Column, string>();
   for (const flag of FLAGS.filter((flag) => flag !== "categorical")) {
     for (const column of stated[flag]) {
@@ -42,7 +44,7 @@ function isRowNumber(column: Column, rows: Int32Array, { columns }: Table): bool
   if (/^(unnamed 0|index level 0|level 0)$/.test(words)) return true;
   const telling =
     !column.named || /^(|index|idx|id|no|nr|n|x|row|rownames|row (id|number|no|names)|instant|s no)$/.test(words);
-  if (!telling || rows.length < 3 || (!column.named && column.position > 1)) return false;
+  if (!telling || rows.length < 3 || column.position > 1) return false;
   const { numbers } = column;
   const stride = numbers[rows[1]] - numbers[rows[0]];
   if (Math.abs(stride) === 1 && rows.every((row, at) => numbers[row] === numbers[rows[0]] + at * stride)) return true;

@@ -8,7 +8,7 @@ import { Column } from "./column.js";
 import { cleanName, filledWidth, findHeader, type Header } from "./header.js";
 import { timeRoleOf } from "./kinds.js";
 import { decimalMarks } from "./marks.js";
-import { numberReader } from "./numbers.js";
+import { type NumberReader, numberReader } from "./numbers.js";
 import { upright } from "./reshape.js";
 
 /** The rows below the header that are not blank. Footers are still among them. */
@@ -91,16 +91,13 @@ function createColumns(
   const marks = new Map(found.map((mark, index) => [numeric[index], mark]));
   const usual = options.decimal ?? commonest(found) ?? "point";
   const readers = { point: numberReader("point", options.missing), comma: numberReader("comma", options.missing) };
+  // A serial date may come from another tool than the values beside it.
+  const eitherMark: NumberReader = (cell) =>
+    readers[usual](cell) ?? readers[usual === "point" ? "comma" : "point"](cell);
   return names.map((name, place) => {
     const verbatim = labels.has(place) || !["number", "blank"].includes(kinds[place]);
-    return new Column(
-      name,
-      place + 1,
-      Boolean(header.names[place]),
-      kinds[place],
-      verbatim,
-      readers[marks.get(place) ?? usual],
-    );
+    const read = labels.has(place) && !marks.has(place) ? eitherMark : readers[marks.get(place) ?? usual];
+    return new Column(name, place + 1, Boolean(header.names[place]), kinds[place], verbatim, read);
   });
 }
 

@@ -27,8 +27,11 @@ const ZONES = new Map(
 );
 
 const ISO = /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ](\d\d?):(\d\d)(?::(\d\d))?)?$/;
-const CLOCK =
-  /^(\d\d?)(?:[:.h-]?(\d\d)|:(\d))?(?:[:.-]?(\d\d)(?:[.,:](\d{1,12}))?|:(\d))? ?(?:([ap])\.? ?m\.?|h|uhr)? ?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?(?: ?[a-z]{3,4})?$/;
+/** One separator runs through a time, so that the -04 of 18:00-04 is an offset and that of 18-00-04 the seconds. */
+const CLOCK = new RegExp(
+  "^(\\d\\d?)(?:([:.h-]?)(\\d\\d|(?<=:)\\d)(?:\\2(\\d\\d|(?<=:)\\d)(?:[.,:](\\d{1,12}))?)?)?" +
+    " ?(?:([ap])\\.? ?m\\.?|h|uhr)? ?([a-z]{1,4})? ?(?:([-+])(\\d\\d?):?(\\d\\d)?(?: [a-z]{3,4})?)?$",
+);
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day|s|rs?)?\b\.?,? ?|^(?:mo|di|mi|do|fr|sa|so)\.?,? /;
 const PART = "(\\d{1,4}(?!\\d)|\\p{L}{3,10})";
 const BETWEEN = "(?:[-/ ,]|\\. ?|, |(?<=\\d)(?=\\p{L})|(?<=\\p{L})(?=\\d))";
@@ -46,20 +49,7 @@ function dayOf(year: number, month: number | undefined, day: number): number | u
 function clockOf(text: string): Stamp | undefined {
   const match = CLOCK.exec(text);
   if (!match) return undefined;
-  const [
-    ,
-    hours,
-    minutes = match[3] ?? 0,
-    ,
-    seconds = match[6] ?? 0,
-    fraction = 0,
-    ,
-    half,
-    zone,
-    sign,
-    ahead,
-    aheadMinutes = 0,
-  ] = match;
+  const [, hours, , minutes = 0, seconds = 0, fraction = 0, half, zone, sign, ahead, aheadMinutes = 0] = match;
   const hour = half ? (Number(hours) % 12) + (half === "p" ? 12 : 0) : Number(hours);
   const wall =
     hour * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND + Math.round(Number(`0.${fraction}`) * SECOND);

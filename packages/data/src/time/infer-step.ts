@@ -64,13 +64,13 @@ export function inferStep(clocks: readonly Float64Array[], counted: boolean): St
   const gaps = differences(clocks, (from, to) => (counted ? Number((to - from).toPrecision(7)) : to - from));
   if (gaps.length === 0) return undefined;
   const [usual, median] = [commonest(gaps) as number, gaps[(gaps.length - 1) >> 1]];
-  const exact =
-    gaps.filter((gap) => gap === usual).length >= 0.5 * gaps.length || gaps.every((gap) => gap % usual === 0);
+  const share = gaps.filter((gap) => gap === usual).length / gaps.length;
+  const exact = share >= 0.5 || gaps.every((gap) => gap % usual === 0);
   if (counted) return { unit: "count", size: exact ? usual : median };
   const monthly = gaps[0] > 25 * DAY ? monthlyStep(clocks, gaps) : undefined;
   if (monthly) return monthly;
   // A logger's clock jitters about a round step.
   const round = [...ROUND_STEPS, DAY, WEEK].find((size) => Math.abs(median / size - 1) < 0.05);
-  const size = exact ? usual : (round ?? median);
+  const size = share >= 0.9 ? usual : (round ?? (exact ? usual : median));
   return size === DAY && isTrading(clocks, gaps) ? { unit: "trading-day", size: 1 } : { unit: "millisecond", size };
 }

@@ -17,13 +17,13 @@ const EPOCH_UNITS = Object.entries({ seconds: 1, milliseconds: 1e3, microseconds
 const EPOCH_RANGE = [1e8, 4e9];
 
 /** 20200131, 2020013118, 20200131180000 or 202001. */
-function compactDate(value: number): number {
+export function compactDate(value: number): number {
   const digits = String(value);
   if (!/^(1[6-9]|2[01])\d{4}(\d\d){0,4}$/.test(digits)) return Number.NaN;
   return parseDate(digits.length === 6 ? `${digits}01` : digits, "ymd")?.wall ?? Number.NaN;
 }
 
-/** What the numbers of a time column stand for, if they are dates. `dated` is for a name such as "date" or "year". */
+/** What the numbers of a time column stand for, if they are dates. `dated` is for a name such as "date". */
 export function numericReading(values: Float64Array, dated: boolean): NumericReading | undefined {
   const least = values.reduce((a, b) => Math.min(a, b), Infinity);
   const most = values.reduce((a, b) => Math.max(a, b), -Infinity);

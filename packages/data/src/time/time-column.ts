@@ -1,5 +1,6 @@
 import { InputError } from "@stratacast/core";
 import type { Remarks } from "../dataset.js";
+import { commonest } from "../read/grid.js";
 import type { ReadingOptions } from "../source.js";
 import type { Column } from "../table/column.js";
 import { timeRoleOf, wordsOf } from "../table/kinds.js";
@@ -8,7 +9,7 @@ import { quote } from "../wording.js";
 import { readDates, type Stamps } from "./date-column.js";
 import { parseClock, parseDate, weekStart } from "./dates.js";
 import { monthOf } from "./months.js";
-import { numericReading } from "./numeric-times.js";
+import { compactDate, type NumericReading, numericReading } from "./numeric-times.js";
 import { DAY, HOUR, MINUTE, midnightOf, SECOND, timeOfDay } from "./step.js";
 
 /** The time of each row of a table. */
@@ -73,6 +74,33 @@ function isOrdered(values: Float64Array): boolean {
   return rises + falls > 0 && Math.min(rises, falls) <= (rises + falls) / 5;
 }
 
+/** The share of the steps from one row to the next that are of the commonest size. */
+function evennessOf(values: Float64Array): number {
+  const strides = values.subarray(1).map((value, at) => Number((value - values[at]).toPrecision(7)));
+  const usual = commonest(strides.filter(Boolean));
+  return strides.filter((stride) => stride === usual || stride === 0).length / strides.length;
+}
+
+/** Whether a column of numbers that no flag names is the time. A column T may as well be a temperature. */
+function seemsTime(column: Column, values: Float64Array, reading: NumericReading | undefined, panel: boolean): boolean {
+  const role = timeRoleOf(column.name);
+  if (/^ds$/i.test(column.name)) return true;
+  if (values.length < 2) return false;
+  if (reading?.unmistakable && (role || reading.timeOf === compactDate || evennessOf(values) > 0.9)) return true;
+  if (!role || !isOrdered(values)) return false;
+  if (reading && (role === "date" || reading.timeOf === compactDate)) return true;
+  const even = evennessOf(values) > 0.5 || wordsOf(column.name).startsWith("time");
+  return even && (panel || reading !== undefined || new Set(values).size === values.length);
+}
+
+/** 01.2020 and 2020.01 are months, though they look like numbers. */
+function isDottedMonths({ rows }: Table, column: Column): boolean {
+  const texts = Array.from({ length: rows }, (_, row) =>
+    Number.isNaN(column.numbers[row]) ? "" : column.text(row),
+  ).filter(Boolean);
+  return texts.length > 0 && texts.every((text) => /^(0[1-9]|1[0-2])\.\d{4}$|^\d{4}\.(0[1-9]|1[0-2])$/.test(text));
+}
+
 /** A column of numbers as times. Unless the user `stated` it, its name or its values must show that it is one. */
 function fromNumbers(
   table: Table,
@@ -81,28 +109,12 @@ function fromNumbers(
   panel: boolean,
   remarks: Remarks,
 ): Times | undefined {
-  const values = presentIn(table, column);
   const role = timeRoleOf(column.name);
-  const dated =
-    role === "date" || PARTS.year.test(wordsOf(column.name)) || /^(index)?$/.test(column.named ? column.name : "");
-  const reading = numericReading(values, dated || stated);
-  const distinct = new Set(values).size === values.length;
-  if (!stated) {
-    const sure =
-      reading?.unmistakable &&
-      (role ||
-        !values.some((value, at) => at > 1 && value - values[at - 1] !== values[1] - values[0]) ||
-        reading.meaning.startsWith("dates"));
-    const told = role && isOrdered(values) && (distinct || panel || (reading && role === "date"));
-    if (values.length < 2 || !(told || (sure && (role || column.position === 1)))) return undefined;
-  }
-  // 01.2020 and 2020.01 are months, though they look like numbers.
-  const first = column.numbers.findIndex(Number.isFinite);
-  const written = (row: number): boolean =>
-    Number.isNaN(column.numbers[row]) || /^(0[1-9]|1[0-2])\.\d{4}$|^\d{4}\.(0[1-9]|1[0-2])$/.test(column.text(row));
-  if (first >= 0 && Array.from({ length: table.rows }).every((_, row) => written(row))) {
+  if ((stated || role) && isDottedMonths(table, column))
     return { columns: [column], ...readDates(table, column, undefined, remarks) };
-  }
+  const values = presentIn(table, column);
+  const reading = numericReading(values, stated || role === "date");
+  if (!stated && !seemsTime(column, values, reading, panel)) return undefined;
   const meaning = reading?.meaning ?? "numbered steps, with no calendar";
   remarks.notes.push(
     `The numbers in ${quote(column.name)} are ${meaning}.${stated ? "" : " To forecast that column, give --time none."}`,
@@ -177,6 +189,23 @@ function dateColumnAmong(table: Table, columns: readonly Column[]): Column | und
   return dates.find(({ name }) => /^ds$/i.test(name)) ?? dates.find(varies) ?? dates[0];
 }
 
+/** The time of day that goes with dates that have none. Where each day has one row, a varying time would only blur it. */
+function clockAmong(table: Table, columns: readonly Column[], walls: Float64Array): Column | undefined {
+  const days = walls.filter(Number.isFinite);
+  if (days.some((wall) => timeOfDay(wall) !== 0)) return undefined;
+  const repeated = new Set(days).size < days.length;
+  const clock = columns.find((column) => isClock(table, column));
+  if (clock) {
+    const constant = walls.every((wall, row) => Number.isNaN(wall) || clock.text(row) === clock.text(0));
+    const dateless = walls.some((wall, row) => Number.isNaN(wall) && !clock.isBlank(row));
+    return repeated || constant || dateless ? clock : undefined;
+  }
+  const { hour } = partsAmong(columns);
+  if (!repeated || hour?.kind !== "number") return undefined;
+  const read = clockReader(table, hour);
+  return walls.every((wall, row) => Number.isNaN(wall) || read(row)) ? hour : undefined;
+}
+
 /** Finds the columns that hold the time, and reads them. `free` are those that no flag gives another role. */
 export function readTimes(
   table: Table,
@@ -211,21 +240,10 @@ export function readTimes(
     remarks.warnings.push(`${problem}, so the rows are taken in the file's order.`);
     return undefined;
   }
-  const { walls, columns: used, counted } = times;
+  const used = times.columns;
   const rest = columns.filter((column) => !used.includes(column));
-  const days = walls.filter(Number.isFinite);
-  const dateOnly = !counted && days.every((wall) => timeOfDay(wall) === 0);
-  const repeats = (): boolean => new Set(days).size < days.length || days.length < table.rows / 2;
-  const hours = parts.hour && rest.includes(parts.hour) && parts.hour.kind === "number" ? parts.hour : undefined;
-  const isHourly = (column: Column): boolean =>
-    new Set(presentIn(table, column)).size < days.length &&
-    presentIn(table, column).every((value) => value >= 0 && value <= 240_000);
-  const clock = stated
-    ? rest[0]
-    : dateOnly && repeats()
-      ? (rest.find((column) => isClock(table, column)) ?? (hours && isHourly(hours) ? hours : undefined))
-      : undefined;
-  if (clock && !counted) times = withClock(table, times, clock, clock === hours ? parts : {});
+  const clock = times.counted ? undefined : stated ? rest[0] : clockAmong(table, rest, times.walls);
+  if (clock) times = withClock(table, times, clock, clock === parts.hour ? parts : {});
   const others = rest.filter((column) => column.kind === "date" && column !== clock && !isClock(table, column));
   if (others.length > 0 || times.columns.length > 1) {
     const choice = others.length > 0 ? ` For another column, such as ${quote(others[0].name)}, give --time.` : "";

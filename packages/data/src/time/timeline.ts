@@ -47,7 +47,9 @@ function instantsOf(
   if (!offsets) return { values: walls, utc };
   const first = groups[0][0];
   const daily = groups.every((rows) => rows.every((row) => timeOfDay(walls[row]) === timeOfDay(walls[first])));
-  if (daily) return { values: walls, utc: offsets.every((offset) => !offset) };
+  // A fixed hour under one offset is an instant like any other.
+  const dated = timeOfDay(walls[first]) === 0 || offsets.some((offset) => Math.abs(offset - offsets[first]) > 0);
+  if (daily && dated) return { values: walls, utc: offsets.every((offset) => !offset) };
   const bare = groups.flatMap((rows) => rows.find((row) => Number.isNaN(offsets[row])) ?? [])[0];
   if (bare !== undefined) {
     throw new InputError(
@@ -142,7 +144,7 @@ function shouldFill(
     );
   } else if (gaps > 0 && !irregular) {
     remarks.warnings.push(
-      `${extent} That is more than the file has rows, so the rows are taken as consecutive. To mark the gaps as missing, give --gaps fill.`,
+      `${extent} That is more than the file has rows, so the rows are taken as consecutive, and the season may need --period. To mark the gaps as missing, give --gaps fill.`,
     );
   }
   return fill;

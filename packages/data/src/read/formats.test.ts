@@ -1,0 +1,177 @@
+import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { parquetWriteBuffer } from "hyparquet-writer";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { npy, read, xlsx } from "../../test/support.js";
+import { loadDataset } from "../load.js";
+
+const { NaN: ABSENT } = Number;
+const DAYS = ["2024-01-01", "2024-01-02", "2024-01-03"];
+const EXPECTED = { channels: ["a", "b"], values: [1.5, 4, ABSENT, 5, 3, 7] };
+const [A, B] = [
+  [1.5, null, 3],
+  [4, 5, 7],
+];
+const RECORDS = DAYS.map((date, row) => ({ date, a: A[row], b: B[row] }));
+const byDay = (values: unknown[]) => Object.fromEntries(DAYS.map((day, row) => [day, values[row]]));
+
+test.each([
+  ["lines", RECORDS.map((record) => JSON.stringify(record)).join("\r\n")],
+  ["lines with NaN", RECORDS.map((record) => JSON.stringify(record).replace("null", "NaN")).join("\n\n")],
+  ["lines with absent keys", RECORDS.map((record) => JSON.stringify(record).replace('"a":null,', "")).join("\n")],
+  ["records", JSON.stringify(RECORDS, null, 2)],
+  ["wrapped records", JSON.stringify({ status: "ok", data: RECORDS })],
+  ["wrapped lists", JSON.stringify({ units: { a: "m" }, daily: { time: DAYS, a: A, b: B } })],
+  ["columns", JSON.stringify({ a: byDay(A), b: byDay(B) })],
+  ["an index", JSON.stringify(byDay(RECORDS.map(({ a, b }) => ({ a, b }))))],
+  ["split", JSON.stringify({ columns: ["a", "b"], index: DAYS, data: RECORDS.map(({ a, b }) => [a, b]) })],
+])("JSON as %s", async (_, file) => {
+  expect(await read(file)).toMatchObject({ ...EXPECTED, times: DAYS });
+});
+
+test("a broken JSON line is named", async () => {
+  await expect(read('{"y":1}\n{"y":2}\n{"y":\n{"y":4}')).rejects.toThrow(/Line 3 is not JSON/);
+});
+
+test("a graph document gives its series and edges", async () => {
+  const nodes = [
+    { id: 7, y: [1, 2] },
+    { id: 3, y: [5, 8] },
+  ];
+  expect(await read(JSON.stringify({ nodes, links: [{ source: 3, target: 7, weight: 2.5 }] }))).toMatchObject({
+    channels: ["7", "3"],
+    values: [1, 5, 2, 8],
+    graph: { sources: [1], targets: [0], weights: [2.5] },
+  });
+});
+
+test("Parquet", async () => {
+  const columnData = [
+    { name: "date", data: DAYS.map((day) => new Date(day)), type: "TIMESTAMP" },
+    { name: "a", data: A, type: "DOUBLE" },
+    { name: "b", data: B.map(BigInt), type: "INT64" },
+  ];
+  const found = await read(new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 2 })));
+  expect(found).toMatchObject({ ...EXPECTED, step: "1 day" });
+  expect(found.times?.[0]).toContain(DAYS[0]);
+});
+
+describe("xlsx", () => {
+  const rows = (time) => [["Report"], [], [null, "date", "a", "b"], ...A.map((a, row) => [null, time(row), a, B[row]])];
+  const times = ["2024-01-01T07:00", "2024-01-01T08:00", "2024-01-01T09:00"];
+  const serials = rows((row: number) => ({ serial: 45292 + (7 + row) / 24 }));
+
+  test("styled serial dates come out on the hour, from the sheet that has the data", async () => {
+    const file = xlsx({ Cover: [["Sales"]], Data: serials });
+    expect(await read(file)).toMatchObject({ ...EXPECTED, times, notes: expect.stringContaining("Data") });
+    await expect(read(file, { sheet: "Dta" })).rejects.toThrow(/Did you mean "Data"/);
+  });
+
+  test("a second sheet of data is pointed out, and --sheet reads it", async () => {
+    const file = xlsx({ One: serials, Two: [["y"], [8], [6]] });
+    expect((await read(file)).warnings).toContain('--sheet chooses another: "Two"');
+    expect((await read(file, { sheet: "2" })).values).toEqual([8, 6]);
+  });
+
+  test("ISO date cells do not depend on the machine's zone", async () => {
+    vi.stubEnv("TZ", "Asia/Kolkata");
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect((await read(xlsx({ Data: rows((row: number) => ({ iso: `${times[row]}:00` })) }))).times).toEqual(times);
+  });
+
+  test("a date column and a time-of-day column are joined", async () => {
+    const body = A.map((a, row) => [{ serial: 45292 }, { serial: (7 + row) / 24 }, a, B[row]]);
+    expect(await read(xlsx({ Data: [["day", "at", "a", "b"], ...body] }))).toMatchObject({ ...EXPECTED, times });
+  });
+
+  test("one cell in the far corner is refused before the sheet is padded out", async () => {
+    const far = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>';
+    await expect(read(xlsx({ Data: serials }, (xml) => xml.replace("</sheetData>", far)))).rejects.toThrow(
+      /150 million cells/,
+    );
+  });
+});
+
+describe("npy", () => {
+  const values = [1, 2, 3, 5, 8, 13];
+  test.each([
+    ["<f8", Float64Array.from(values), false],
+    ["<f4", Float32Array.of(1, 3, 8, 2, 5, 13), true],
+    ["<i8", BigInt64Array.from(values, BigInt), false],
+    [">i2", Uint8Array.from(values.flatMap((value) => [0, value])), false],
+    ["<f2", Uint16Array.of(0x3c00, 0x4000, 0x4200, 0x4500, 0x4800, 0x4a80), false],
+  ])("%s", async (type, data, fortran) => {
+    expect((await read(npy(type, [3, 2], data, fortran))).values).toEqual(values);
+  });
+
+  test("one axis is a channel, and three are a panel", async () => {
+    expect((await read(npy("<f8", [6], Float64Array.from(values)))).values).toEqual(values);
+    const { series } = await read(npy("<f8", [2, 3, 1], Float64Array.from(values)));
+    expect(series.map((one) => [...one.values])).toEqual([
+      [1, 2, 3],
+      [5, 8, 13],
+    ]);
+  });
+
+  test("a column that happens to count, or to look like dates, is still data", async () => {
+    expect((await read(npy("<f8", [3, 2], Float64Array.of(0, 5, 1, 7, 2, 6)))).channels).toHaveLength(2);
+  });
+
+  test("pickled objects and cut files are refused", async () => {
+    await expect(read(npy("|O", [1], new Uint8Array(8)))).rejects.toThrow(/plain numbers/);
+    await expect(read(npy("<f8", [7], Float64Array.from(values)))).rejects.toThrow(/cut short/);
+  });
+});
+
+test("tsf gives series of unequal length with their dates and horizon", async () => {
+  const head =
+    "# caf\xe9\r\n@attribute series_name string\r\n@attribute start date\r\n@frequency quarterly\r\n@horizon 2\r\n@data\r\n";
+  const found = await read(
+    Buffer.from(`${head}A:1990-10-01 00-00-00:1,?,3\r\nB:1991-01-01 00-00-00:4,5\r\n`, "latin1"),
+  );
+  expect(found).toMatchObject({
+    values: [1, ABSENT, 3],
+    times: ["1990-10-01", "1991-01-01", "1991-04-01"],
+    window: { horizon: 2 },
+  });
+  expect(found.series.map(({ id, rows }) => [id, rows])).toEqual([
+    ["A", 3],
+    ["B", 2],
+  ]);
+  await expect(read(`${head}A:1990-10-01 00-00-00:1,x`)).rejects.toThrow(/Value 2 on line 7/);
+});
+
+test.each([
+  [Buffer.from("d0cf11e0a1b11ae1", "hex"), /\.xls workbook/],
+  ["<!DOCTYPE html><html>", /web page/],
+  ["version https://git-lfs.github.com/spec/v1\n", /LFS/],
+  [gzipSync("y\n1\n2\n").subarray(0, 15), /cut short/],
+  [Buffer.from([1, 2, 0, 0, 3, 4, 5, 6]), /not text/],
+])("what cannot be read is named for what it is (%#)", async (file, message) => {
+  await expect(read(file)).rejects.toThrow(message);
+});
+
+describe("limits", () => {
+  test("columns and line length", async () => {
+    await expect(read(`${"1,".repeat(100_001)}1\n`)).rejects.toThrow(/100,000 columns/);
+    await expect(read(Buffer.alloc(33 * 2 ** 20, "1"))).rejects.toThrow(/longer than 32 MiB/);
+  });
+
+  test("a gzip file that states too great a size is not unpacked", async () => {
+    const file = Buffer.concat([gzipSync("y\n1\n"), Buffer.alloc(2 ** 21)]);
+    file.writeUInt32LE(2 ** 30 + 1, file.length - 4);
+    await expect(read(file)).rejects.toThrow(/limit of 1 GiB/);
+  });
+
+  test("a file that is too large, absent or a folder is not opened", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "stratacast-"));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, "big.csv"), "");
+    truncateSync(join(folder, "big.csv"), 2 ** 30 + 1);
+    await expect(loadDataset({ data: "big.csv" }, { baseFolder: folder })).rejects.toThrow(/larger than 1 GiB/);
+    await expect(loadDataset({ data: "no.csv" }, { baseFolder: folder })).rejects.toThrow(/no such file/);
+    await expect(loadDataset({ data: folder })).rejects.toThrow(/is a folder/);
+  });
+});

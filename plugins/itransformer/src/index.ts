@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "ICLR",
     year: 2024,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads", "cutPoints"] },
   options,
   testOptions: { width: 16, hiddenWidth: 16, heads: 2, epochs: 2 },

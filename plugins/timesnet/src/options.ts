@@ -7,7 +7,7 @@ export const options = {
     periods: countOption(3, "Periods by which each block folds the series"),
     trainingPeriods: {
       enum: ["batch", "window"],
-      default: "batch",
+      default: "window",
       description: "What shares one choice of periods in training; a forecast always chooses per window",
     },
     kernels: countOption(3, "Convolutions in each Inception layer, of sizes 1, 3, 5 and so on"),

@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { globSync } from "tinyglobby";
-import { entryPoints, root, SOURCE_CONDITION } from "./workspace.mjs";
+import { entryPoints, root } from "./workspace.mjs";
 
 const SUITES = "benchmarks/{suites,papers}";
 
@@ -43,8 +43,10 @@ export function assemble(packages, target) {
     else cpSync(join(root, file), join(target, file));
   }
   for (const { path, manifest } of packages) {
-    const { name, version, type } = manifest;
-    const built = Object.entries(manifest.exports).map(([key, { [SOURCE_CONDITION]: _, ...files }]) => [key, files]);
-    write(`${path}/package.json`, JSON.stringify({ name, version, type, exports: Object.fromEntries(built) }, null, 2));
+    // Only a package's top manifest may have `exports`. Discovery reads `main`, and shared modules `entryPoints`.
+    const { name, version, license, type, exports } = manifest;
+    const built = Object.entries(exports).map(([subpath, files]) => [subpath, { default: files.default }]);
+    const nested = { name, version, license, type, main: exports["."].default, entryPoints: Object.fromEntries(built) };
+    write(`${path}/package.json`, JSON.stringify(nested, null, 2));
   }
 }

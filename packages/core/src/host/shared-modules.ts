@@ -11,6 +11,8 @@ const siblings = fileURLToPath(new URL("../../..", import.meta.url));
 interface Manifest {
   readonly name?: string;
   readonly exports?: Readonly<Record<string, { readonly default: string }>>;
+  /** Takes the place of `exports` inside an installed copy. */
+  readonly entryPoints?: Manifest["exports"];
 }
 
 /** The file of each entry point, under both of its names: `@stratacast/nn` and `stratacast/nn`. */
@@ -18,9 +20,11 @@ export function sharedModules(): Record<string, string> {
   const files: Record<string, string> = {};
   for (const folder of readdirSync(siblings)) {
     const manifest = join(siblings, folder, "package.json");
-    const { name, exports = {} }: Manifest = existsSync(manifest) ? JSON.parse(readFileSync(manifest, "utf8")) : {};
+    const { name, exports, entryPoints }: Manifest = existsSync(manifest)
+      ? JSON.parse(readFileSync(manifest, "utf8"))
+      : {};
     if (!name?.startsWith(SCOPE)) continue;
-    for (const [subpath, entry] of Object.entries(exports)) {
+    for (const [subpath, entry] of Object.entries(entryPoints ?? exports ?? {})) {
       const scoped = name + subpath.slice(1);
       const file = join(siblings, folder, entry.default);
       files[scoped] = file;

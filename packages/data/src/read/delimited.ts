@@ -57,6 +57,9 @@ function* spacedRows(bytes: Buffer): Generator<Row> {
 
 const breaksIn = (text: string): number => text.split("\n").length - 1;
 
+const withoutLoneQuotes = (lines: string): string =>
+  lines.replace(/.+/g, (text) => (text.split('"').length % 2 === 0 ? text.replaceAll('"', "'") : text));
+
 function* separatedRows(bytes: Buffer, delimiter: string, strict: boolean): Generator<Row> {
   let line = 1;
   let rest = "";
@@ -65,7 +68,8 @@ function* separatedRows(bytes: Buffer, delimiter: string, strict: boolean): Gene
       `Line ${line} has a quotation mark that is not closed. Close it, or double one that is part of the text.`,
     );
   for (const chunk of chunksOf(bytes)) {
-    let text = rest + chunk;
+    // A quotation mark in the comments at the top opens no field.
+    let text = line === 1 && rest === "" ? chunk.replace(/^(?:#[^\n]*\n)+/, withoutLoneQuotes) : rest + chunk;
     const quoted = text.includes('"');
     if (quoted) text = text.replaceAll(`${delimiter} "`, `${delimiter}"`);
     const parser = new Papa.Parser({ delimiter, newline: "\n" });

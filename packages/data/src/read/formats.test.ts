@@ -6,6 +6,7 @@ import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { npy, read, xlsx } from "../../test/support.js";
 import { loadDataset } from "../load.js";
+import { readParquet } from "./parquet.js";
 
 const { NaN: ABSENT } = Number;
 const DAYS = ["2024-01-01", "2024-01-02", "2024-01-03"];
@@ -56,6 +57,17 @@ test("Parquet", async () => {
   const found = await read(new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 2 })));
   expect(found).toMatchObject({ ...EXPECTED, step: "1 day" });
   expect(found.times?.[0]).toContain(DAYS[0]);
+});
+
+test("a Parquet page that would be decoded without end is given up on", async () => {
+  const data = Array.from({ length: 400 }, (_, row) => row % 2);
+  const columnData = [{ name: "y", data, type: "INT32", nullable: false }];
+  const file = Buffer.from(parquetWriteBuffer({ columnData, codec: "UNCOMPRESSED" }));
+  // The packed run of dictionary indices, 0 and 1 by turns, becomes a run of two thousand million.
+  const run = file.indexOf(Buffer.of(0xaa, 0xaa, 0xaa)) - 1;
+  expect(run).toBeGreaterThan(0);
+  file.set([0xfe, 0xff, 0xff, 0xff, 0x0f], run);
+  await expect(readParquet(file, 1000)).rejects.toThrow(/damaged.*(does not end|ran out of memory)/);
 });
 
 describe("xlsx", () => {

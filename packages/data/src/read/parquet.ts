@@ -1,40 +1,65 @@
-import { InputError, messageOf } from "@stratacast/core";
-import { parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
-import { compressors } from "hyparquet-compressors";
+import { fork } from "node:child_process";
+import { InputError } from "@stratacast/core";
 import { cellOf, type Grid } from "./grid.js";
-import { checkLimit } from "./limits.js";
+import type { Decoded, RowGroup } from "./parquet-decoder.js";
 
-/** Reads the top-level columns of a Parquet file. */
-export async function readParquet(bytes: Buffer): Promise<Grid> {
-  try {
-    const file = new Uint8Array(bytes).buffer;
-    const metadata = parquetMetadata(file);
-    const fields = parquetSchema(metadata).children.map(({ element }) => element);
-    const chunks = metadata.row_groups.flatMap(({ columns }) => columns.map(({ meta_data }) => meta_data));
-    const total = (sizes: (bigint | undefined)[]): number => sizes.reduce((sum, size) => sum + Number(size ?? 0), 0);
-    checkLimit("columns", fields.length);
-    checkLimit("rows", total(metadata.row_groups.map(({ num_rows }) => num_rows)));
-    checkLimit("cells", total(chunks.map((chunk) => chunk?.num_values)));
-    checkLimit("unpackedBytes", total(chunks.map((chunk) => chunk?.total_uncompressed_size)));
-    let rows: unknown[][] = [];
-    await parquetRead({
-      file,
-      metadata,
-      compressors,
-      onComplete(data) {
-        rows = data;
-      },
-    });
-    return {
-      unit: "row",
-      names: fields.map(({ name }) => name),
-      utc: fields.some(({ logical_type: type }) => type?.type === "TIMESTAMP" && type.isAdjustedToUTC),
-      *rows() {
-        for (const [index, row] of rows.entries()) yield { cells: Array.from(row, cellOf), line: index + 1 };
-      },
+const DECODER = new URL("../../dist/read/parquet-decoder.js", import.meta.url);
+const PATIENCE_MILLISECONDS = 10_000;
+/** Far slower than any machine decodes. */
+const CELLS_PER_MILLISECOND = 100;
+
+const damaged = (cause: string): InputError =>
+  new InputError(`The Parquet file is damaged, cut short or encrypted (${cause}). Save it again.`);
+
+function gridOfGroups(groups: readonly RowGroup[], names: readonly string[], utc: boolean): Grid {
+  return {
+    unit: "row",
+    names,
+    utc,
+    *rows() {
+      let line = 0;
+      for (const columns of groups) {
+        for (let row = 0; row < (columns[0]?.length ?? 0); row++) {
+          yield { cells: columns.map((column) => cellOf(column[row])), line: ++line };
+        }
+      }
+    },
+  };
+}
+
+/**
+ * Reads the top-level columns of a Parquet file. One wrong byte in a page can send the decoder into an endless loop or
+ * exhaust its memory, so it runs in a process of its own, which is stopped if it falls silent.
+ */
+export function readParquet(bytes: Buffer, patience = PATIENCE_MILLISECONDS): Promise<Grid> {
+  const child = fork(DECODER, {
+    execArgv: [],
+    serialization: "advanced",
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+  });
+  let timer: NodeJS.Timeout | undefined;
+  return new Promise<Grid>((resolve, reject) => {
+    const groups: RowGroup[] = [];
+    let schema = { names: [] as string[], utc: false, cells: bytes.length / CELLS_PER_MILLISECOND };
+    const watch = (): void => {
+      clearTimeout(timer);
+      timer = setTimeout(
+        () => reject(damaged("decoding does not end")),
+        patience + schema.cells / CELLS_PER_MILLISECOND,
+      );
     };
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(`The Parquet file is damaged, cut short or encrypted (${messageOf(error)}). Save it again.`);
-  }
+    child.on("error", reject).on("close", () => reject(damaged("the decoder failed, or ran out of memory")));
+    child.on("message", (message: Decoded) => {
+      if (message.kind === "schema") schema = message;
+      else if (message.kind === "group") groups.push(message.columns);
+      else if (message.kind === "done") resolve(gridOfGroups(groups, schema.names, schema.utc));
+      else reject(message.kind === "refused" ? new InputError(message.message) : damaged(message.message));
+      watch();
+    });
+    child.send(bytes);
+    watch();
+  }).finally(() => {
+    clearTimeout(timer);
+    child.removeAllListeners("message").kill("SIGKILL");
+  });
 }

@@ -164,6 +164,7 @@ test.each(Object.keys(SAMPLES))("mutated %s gives a result or a clear error", as
         expect(error.message).toMatch(/^file: \P{Cc}+\.$/u);
       }
     }),
-    { seed: 2, numRuns: 100 * EFFORT },
+    // Each Parquet file costs a process.
+    { seed: 2, numRuns: (format === "parquet" ? 12 : 100) * EFFORT },
   );
 });

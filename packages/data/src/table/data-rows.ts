@@ -5,6 +5,9 @@ import { counted, quote } from "../wording.js";
 import { isSummary } from "./kinds.js";
 import type { Table } from "./table.js";
 
+/** A few rows with no time can be left out. More would change what the data is. */
+const MOST_UNDATED = { rows: 2, share: 0.02 };
+
 /** The rows that are data: not footers, comments or totals. */
 export function dataRows(table: Table, times: Times | undefined, remarks: Remarks): Int32Array {
   const { columns, where } = table;
@@ -46,6 +49,13 @@ export function dataRows(table: Table, times: Times | undefined, remarks: Remark
   if (text.length > 0) {
     remarks.notes.push(
       `Skipped ${counted(text.length, "row")} of notes or totals, first ${quote(labelOf(text[0]))} on ${where(text[0])}.`,
+    );
+  }
+  const inner = valued.filter((row) => row < end);
+  if (times && inner.length > Math.max(MOST_UNDATED.rows, MOST_UNDATED.share * table.rows)) {
+    throw new InputError(
+      `Column ${quote(times.columns[0].name)} is empty in ${inner.length} rows that have numbers, first ${where(inner[0])}. ` +
+        "Fill it in, as after merged cells, or give --time none to take the rows as they come.",
     );
   }
   if (valued.length > 0) {

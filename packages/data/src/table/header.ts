@@ -21,6 +21,8 @@ export const filledWidth = (cells: readonly Cell[]): number => cells.findLastInd
 
 const isTyped = (kind: Kind): boolean => kind !== "blank" && kind !== "text";
 const isComment = ({ cells }: Row): boolean => /^\s*(#|\/\/)/.test(textOf(cells[0]));
+/** Dashes alone underline the names, or stand for units that there are none of. */
+const isRuler = ({ cells }: Row): boolean => cells.every((cell) => /^[-:]*$/.test(textOf(cell)));
 const PROFILED_ROWS = 60;
 
 /** What each column holds, judged from the end of the sample, which is past any title. */
@@ -44,7 +46,8 @@ function isData(row: Row, kinds: readonly Kind[]): boolean {
   const matches = kinds.filter((kind, column) => isTyped(kind) && found[column] === kind).length;
   if (isComment(row) && kinds[0] !== "text") return false;
   // A name such as 2020 or 10m looks like a number, so the first row must have no text among its numbers at all.
-  return clashes === 0 && (matches > 0 || found.every((kind) => kind === "blank"));
+  const absent = found.every((kind) => kind === "blank") && !isRuler(row);
+  return clashes === 0 && (matches > 0 || absent);
 }
 
 /** Names such as 0, 1, 2, or whole numbers above columns of fractions, or far from all that is below them. */

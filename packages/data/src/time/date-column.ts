@@ -68,7 +68,9 @@ function disorderOf(walls: Float64Array): number {
     if (present[at] > present[at - 1]) rises++;
     if (present[at] < present[at - 1]) falls++;
   }
-  return broken + Math.min(rises, falls);
+  // The days of January 23 could also be 23 January of the years 01 to 31, but yearly data is not dated so.
+  const oddYearly = step?.unit === "month" && step.size % 12 === 0 && step.day > 1 && step.day < 28;
+  return broken + Math.min(rises, falls) + (oddYearly ? 0.5 : 0);
 }
 
 /** Whether any cell reads differently under another order. A date that opens with a four-digit year never does. */

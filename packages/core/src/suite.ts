@@ -33,7 +33,7 @@ export interface SuiteVariant {
 }
 
 /** A data set with its windows. Each horizon is a task of its own. */
-export interface SuiteTask extends TrackSettings {
+export interface SuiteTask extends Pick<TrackSettings, "quantiles" | "releaseEvery"> {
   /** By default it follows from the data and the other keys. */
   readonly track?: Track;
   /** `"horizon"` makes it equal to each horizon. By default it is chosen to fit the data, as is the horizon. */

@@ -6,6 +6,8 @@ export interface TrackSettings {
   readonly quantiles?: readonly number[];
   /** On the online track: how many windows are forecast from one release of targets to the next. */
   readonly releaseEvery?: number;
+  /** The data has covariates or a graph, which the standard track kept from the plugin. */
+  readonly targetsOnly?: boolean;
 }
 
 export interface Errors {

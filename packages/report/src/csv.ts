@@ -3,7 +3,16 @@ import { stringify } from "csv-stringify/sync";
 import { allEntries, overridesOf } from "./board/entries.js";
 import type { Board, Entry, StrataKind, TaskBoard } from "./board/types.js";
 import { meanOf, unique } from "./collections.js";
-import { COSTS, FURTHER_SCORES, MAIN_SCORES, QUANTILE_SCORES, skillOf, stratumMse } from "./content/scores.js";
+import {
+  COSTS,
+  FURTHER_SCORES,
+  IMPUTATION_SCORES,
+  MAIN_SCORES,
+  ORIGINAL_MAE,
+  QUANTILE_SCORES,
+  skillOf,
+  stratumMse,
+} from "./content/scores.js";
 import { printable } from "./format.js";
 
 /** Rises if a column is removed or changes its meaning. New columns may appear without that. */
@@ -32,10 +41,14 @@ function row(task: TaskBoard, entry: Entry): Fields {
   const { record, runs, unscored } = entry;
   const ranked = task.ranked.find((candidate) => candidate === entry);
   const predictability = task.scored?.predictability;
-  const measures = [...MAIN_SCORES, ...FURTHER_SCORES, ...QUANTILE_SCORES, ...COSTS].map(({ name, of }) => [
-    name,
-    meanOf(runs, of),
-  ]);
+  const measures = [
+    ...MAIN_SCORES,
+    ...FURTHER_SCORES,
+    ORIGINAL_MAE,
+    ...QUANTILE_SCORES,
+    ...IMPUTATION_SCORES,
+    ...COSTS,
+  ].map(({ name, of }) => [name, meanOf(runs, of)]);
   return {
     format: CSV_FORMAT,
     task: task.title,

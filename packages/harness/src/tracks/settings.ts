@@ -4,7 +4,7 @@ import { type DataSource, type Dataset, type TrackDataOptions, trackDataProperti
 export const DEFAULT_QUANTILES = [0.1, 0.5, 0.9];
 
 /** The question to ask of the data. Each key is also a flag, and a key of a suite's task. */
-export interface TrackChoice extends TrackSettings, TrackDataOptions {
+export interface TrackChoice extends Pick<TrackSettings, "quantiles" | "releaseEvery">, TrackDataOptions {
   /** By default it follows from the data and the other keys. */
   readonly track?: Track;
 }
@@ -75,6 +75,7 @@ export function chooseTrack(
   const settings = {
     ...((choice.quantiles || track === "covariates") && { quantiles: quantileLevels(choice.quantiles) }),
     ...(track === "online" && { releaseEvery: choice.releaseEvery ?? 1 }),
+    ...(shownOn(track, dataset) !== dataset && { targetsOnly: true }),
   };
   return Object.keys(settings).length > 0 ? { track, trackSettings: settings } : { track };
 }

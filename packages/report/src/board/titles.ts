@@ -1,5 +1,6 @@
 import type { RunRecord } from "@stratacast/core";
 import { canonical, groupBy, unique } from "../collections.js";
+import { percent } from "../format.js";
 
 type Describe = (record: RunRecord) => string;
 
@@ -12,6 +13,14 @@ const describeScoring: Describe = ({ settings }) =>
 const describeProtocol: Describe = (record) => `protocol ${record.protocol}`;
 
 const describeTrack: Describe = (record) => (record.track === "standard" ? "" : `, ${record.track} track`);
+
+const describeHidden: Describe = ({ source: { hide } }) =>
+  typeof hide === "number" && hide > 0 ? `, ${percent(hide, Number.isInteger(hide * 100) ? 0 : 1)} hidden` : "";
+
+const describeCovariates: Describe = ({ columns }) =>
+  (["past", "known", "static"] as const)
+    .flatMap((role) => (columns[role] ? [`${columns[role].length} ${role}`] : []))
+    .join(", ") || "no covariates";
 
 /** Titles that differ: where two would be the same, each gains the first distinctions that set it apart. */
 function distinctTitles(records: readonly RunRecord[], plain: Describe, distinctions: readonly Describe[]): string[] {
@@ -34,10 +43,14 @@ function distinctTitles(records: readonly RunRecord[], plain: Describe, distinct
 export function taskTitles(records: readonly RunRecord[]): string[] {
   return distinctTitles(
     records,
-    (record) => `${record.dataset}, lookback ${record.lookback}, horizon ${record.horizon}${describeTrack(record)}`,
+    (record) =>
+      `${record.dataset}, lookback ${record.lookback}, horizon ${record.horizon}${describeTrack(record)}${describeHidden(record)}`,
     [
       describeProtocol,
       describeScoring,
+      describeCovariates,
+      ({ trackSettings }) => `quantiles ${trackSettings?.quantiles?.join(", ") ?? "none"}`,
+      ({ trackSettings }) => `release every ${trackSettings?.releaseEvery}`,
       ({ split }) => `split ${split.train}/${split.validation}/${split.test}`,
       ({ period }) => (period ? `season ${period}` : "no season"),
       ({ dataHash }) => `data ${dataHash.slice(0, 8)}`,

@@ -11,6 +11,7 @@ import {
   sampleCharts,
   skillByStratumChart,
 } from "./errors.js";
+import { explanationCharts } from "./explanations.js";
 import { costChart, taskWinsChart } from "./standings.js";
 
 export interface Panel {
@@ -41,5 +42,6 @@ export const PANELS: readonly Panel[] = [
         sampleCharts,
       ].flatMap((chart) => chart(task, scored)),
   },
+  { title: "What do the models look at?", charts: explanationCharts },
   { title: "Who wins, and at what cost?", charts: (task) => [...taskWinsChart(task), ...costChart(task)] },
 ];

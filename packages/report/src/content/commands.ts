@@ -20,16 +20,17 @@ function flags(values: Readonly<Record<string, Json | undefined>>): string[] {
 const sorted = <T>(values: Readonly<Record<string, T>>): Record<string, T> =>
   Object.fromEntries(sortBy(Object.entries(values), ([name]) => [name]));
 
-/** Only a suite can mark a run as a paper's, label it, name its data or put it on another track. */
+/** Only a suite can mark a run as a paper's, label it or name its data. */
 const needsSuite = (record: RunRecord): boolean =>
-  record.suite !== undefined &&
-  (record.configuration === "paper" || Boolean(record.variant || record.source.name) || record.track !== "standard");
+  record.suite !== undefined && (record.configuration === "paper" || Boolean(record.variant || record.source.name));
 
 function taskFlags(record: RunRecord): string[] {
   const { dataset, name: _, ...reading } = record.source;
+  const { targetsOnly, ...trackSettings } = record.trackSettings ?? {};
+  const track = record.track !== "standard" || targetsOnly ? record.track : undefined;
   const data = needsSuite(record)
-    ? { suite: record.suite, datasets: record.dataset, variants: record.variant ?? "plain" }
-    : { datasets: dataset, ...sorted(reading) };
+    ? { suite: record.suite, datasets: record.dataset, variants: record.variant ?? "plain", hide: reading.hide }
+    : { datasets: dataset, ...sorted(reading), track, ...trackSettings };
   const scoring: Readonly<Record<string, Json | undefined>> = record.settings.scoring ?? {};
   return [
     ...flags({ ...data, lookback: record.lookback, horizons: record.horizon }),

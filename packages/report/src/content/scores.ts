@@ -35,6 +35,26 @@ export const FURTHER_SCORES: readonly Measure[] = [
   { name: "validation_mse", label: "Validation MSE", format: score, of: (run) => run.validation?.mse },
 ];
 
+export const ORIGINAL_MAE: Measure = {
+  name: "original_mae",
+  label: "Unscaled MAE",
+  format: score,
+  of: (run) => run.originalUnits?.mae,
+};
+
+/** Of the values that were hidden in the histories. */
+export const IMPUTATION_SCORES: readonly Measure[] = [
+  { name: "imputation_mse", label: "Imputation MSE", format: score, of: (run) => run.imputation?.model?.mse },
+  { name: "imputation_mae", label: "Imputation MAE", format: score, of: (run) => run.imputation?.model?.mae },
+];
+
+export const OBSERVE_TIME: Measure = {
+  name: "observe_seconds",
+  label: "Observe",
+  format: duration,
+  of: (run) => run.online?.observeSeconds,
+};
+
 const qRisk = (level: number): Measure => ({
   name: `q_risk_${100 * level}`,
   label: `P${100 * level} risk`,
@@ -62,6 +82,7 @@ export const FIT_TIME: Measure = {
 export const COSTS: readonly Measure[] = [
   FIT_TIME,
   { name: "predict_seconds", label: "Predict", format: duration, of: (run) => run.timings.predictSeconds },
+  OBSERVE_TIME,
   { name: "parameters", label: "Parameters", format: count, of: (run) => run.parameters },
 ];
 

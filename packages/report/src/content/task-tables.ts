@@ -8,14 +8,17 @@ import {
   COSTS,
   FIT_TIME,
   FURTHER_SCORES,
+  IMPUTATION_SCORES,
   MAIN_SCORES,
   measureColumn,
+  ORIGINAL_MAE,
   QUANTILE_SCORES,
   skillOf,
   stratumMse,
 } from "./scores.js";
 import { stratumLabel } from "./sentences.js";
 import { type Cell, type Column, figure, type Mark, MODEL_COLUMN, type Table, tabulate, words } from "./table.js";
+import { imputationTable, learningColumn, variableTables } from "./track-tables.js";
 
 type Row = Entry & Partial<RankedEntry>;
 
@@ -63,6 +66,8 @@ function rankingTable(task: TaskBoard): Table[] {
         },
       },
       ...MAIN_SCORES.filter(({ name }) => name !== "mse").map(measureColumn),
+      measureColumn(ORIGINAL_MAE),
+      learningColumn,
       { label: "Skill", cell: (row) => figure(skillOf(row), signedPercent) },
       { label: "Gap to leader, 95%", cell: gapCell },
       SEEDS_COLUMN,
@@ -196,7 +201,7 @@ function paperTable(task: TaskBoard): Table[] {
   const published = (entry: Entry, name: string): number | undefined => entry.record.published?.[name];
   const measures = [
     ...MAIN_SCORES,
-    ...[...FURTHER_SCORES, ...QUANTILE_SCORES].filter(({ name }) =>
+    ...[...FURTHER_SCORES, ORIGINAL_MAE, ...QUANTILE_SCORES, ...IMPUTATION_SCORES].filter(({ name }) =>
       task.papers.some((entry) => published(entry, name) !== undefined),
     ),
   ];
@@ -261,9 +266,11 @@ export function taskTables(task: TaskBoard): Table[] {
     ...paperTable(task),
     ...wrapperTable(task),
     ...quantileTables(task),
+    ...imputationTable(task),
     ...kinds.flatMap((kind) => strataMseTable(task, kind)),
     ...kinds.flatMap((kind) => strataSkillTable(task, kind)),
     ...kinds.flatMap((kind) => strataGapTable(task, kind)),
+    ...variableTables(task),
     ...detailTables(task),
   ];
 }

@@ -9,21 +9,46 @@ interface StepGroup extends Moments {
   readonly firstStep: number;
 }
 
-/** Solves for each penalty, and keeps the weights, [horizon, lookback + 1], with the least validation error. */
+/** A design with its number of features. */
+type Regression = Design & { readonly width: number };
+
+export interface Fitted {
+  readonly weights: Float32Array;
+  /** With covariates, one for each channel. */
+  readonly penalty: number | readonly number[];
+}
+
+/** The map that all channels share, [horizon, lookback + 1]. */
 export function fitRidge(
   design: Design,
   penalties: readonly number[],
   train: WindowSet,
   validation: WindowSet,
   context: RunContext,
+): Fitted {
+  const regression = { ...design, width: design.lookback + 1 };
+  const groupsOf = (windows: WindowSet): Iterable<StepGroup> => {
+    const complete = completeMoments(design, windows, context.signal);
+    return groupSteps(regression, complete, gappedRows(design, windows, complete.rows, context.random));
+  };
+  return fitRegression(regression, penalties, groupsOf, [train, validation], context);
+}
+
+/** Solves for each penalty, and keeps the weights, [horizon, width], with the least validation error. */
+export function fitRegression(
+  design: Regression,
+  penalties: readonly number[],
+  groupsOf: (windows: WindowSet) => Iterable<StepGroup>,
+  [train, validation]: readonly [WindowSet, WindowSet],
+  context: Pick<RunContext, "signal" | "progress">,
 ): { weights: Float32Array; penalty: number } {
-  const width = design.lookback + 1;
+  const { width } = design;
   const candidates = penalties.map((penalty) => ({
     penalty,
     weights: new Float64Array(design.horizon * width),
     error: 0,
   }));
-  for (const group of stepGroups(design, train, context)) {
+  for (const group of groupsOf(train)) {
     const steps = group.cross.length / width;
     for (const [index, { penalty, weights }] of candidates.entries()) {
       context.signal.throwIfAborted();
@@ -32,7 +57,7 @@ export function fitRidge(
     }
   }
   if (candidates.length > 1) {
-    for (const group of stepGroups(design, validation, context)) {
+    for (const group of groupsOf(validation)) {
       for (const candidate of candidates) candidate.error += excessError(width, group, candidate.weights);
     }
   }
@@ -45,10 +70,8 @@ export function fitRidge(
 }
 
 /** Each step is regressed on the rows that have its target. Without gaps the whole horizon is one group. */
-function* stepGroups(design: Design, windows: WindowSet, { signal, random }: RunContext): Generator<StepGroup> {
-  const width = design.lookback + 1;
-  const complete = completeMoments(design, windows, signal);
-  const gapped = gappedRows(design, windows, complete.rows, random);
+export function* groupSteps(design: Regression, complete: Moments, gapped: readonly GappedRow[]): Generator<StepGroup> {
+  const { width } = design;
   const { gram, cross } = complete;
   let { rows } = complete;
   const has = (row: GappedRow, step: number): boolean => step >= 0 && !Number.isNaN(row.target[step]);
@@ -83,14 +106,17 @@ function addScaled(sums: Float64Array, start: number, values: Float64Array, leng
 }
 
 /** (X'X / n + lambda I) W = X'Y / n. A plain intercept is not penalised, which is the same as centring X and Y. */
-function solve({ lookback, instanceNorm }: Design, { rows, gram, cross }: Moments, penalty: number): Float64Array {
-  const width = lookback + 1;
+function solve(
+  { lookback, width, instanceNorm }: Regression,
+  { rows, gram, cross }: Moments,
+  penalty: number,
+): Float64Array {
   const weights = new Float64Array(cross.length);
   if (rows < 0.5) return weights;
   const system = new Matrix(width, width);
   for (let i = 0; i < width; i++) {
     for (let j = 0; j <= i; j++) system.set(i, j, gram[i * width + j]).set(j, i, gram[i * width + j]);
-    if (i < lookback || instanceNorm) system.set(i, i, system.get(i, i) + penalty * rows);
+    if (i !== lookback || instanceNorm) system.set(i, i, system.get(i, i) + penalty * rows);
   }
   const factors = new CholeskyDecomposition(system);
   if (!factors.isPositiveDefinite()) return weights.fill(Number.NaN);

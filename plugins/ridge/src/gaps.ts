@@ -1,4 +1,4 @@
-import type { NdArray, Random, WindowSet } from "@stratacast/core";
+import type { LabelledBatch, NdArray, Random, WindowSet } from "@stratacast/core";
 import { type Design, readFeatures } from "./design.js";
 
 /** A (window, channel) pair with a gap in its history, which comes filled, or in its target. */
@@ -23,6 +23,20 @@ function hasGap(mask: NdArray | undefined, window: number, channel: number): boo
   return false;
 }
 
+/** The `target` of a row. */
+export function targetOf(
+  { horizon, channels }: Design,
+  { target, targetMask }: LabelledBatch,
+  window: number,
+  channel: number,
+  level: number,
+): Float64Array {
+  return new Float64Array(horizon).map((_, step) => {
+    const at = (window * horizon + step) * channels + channel;
+    return targetMask?.data[at] === 0 ? Number.NaN : target.data[at] - level;
+  });
+}
+
 /** The rows to add to the `completeRows` pairs of `windows` that have no gap. */
 export function gappedRows(design: Design, windows: WindowSet, completeRows: number, random: Random): GappedRow[] {
   const { lookback, horizon, channels } = design;
@@ -33,18 +47,15 @@ export function gappedRows(design: Design, windows: WindowSet, completeRows: num
   const rows: GappedRow[] = [];
   for (let first = 0; first < windows.count; first += batchSize) {
     const ids = Int32Array.from({ length: Math.min(batchSize, windows.count - first) }, (_, i) => first + i);
-    const { history, mask, target, targetMask } = windows.batch(ids);
+    const batch = windows.batch(ids);
+    const { history, mask, targetMask } = batch;
     for (let window = 0; window < ids.length; window++) {
       for (let channel = 0; channel < channels; channel++) {
         if (random.uniform() * weight >= 1) continue;
         if (!hasGap(mask, window, channel) && !hasGap(targetMask, window, channel)) continue;
         const features = new Float64Array(lookback + 1);
         const level = readFeatures(design, history, window, channel, features);
-        const answers = new Float64Array(horizon).map((_, step) => {
-          const at = (window * horizon + step) * channels + channel;
-          return targetMask?.data[at] === 0 ? Number.NaN : target.data[at] - level;
-        });
-        rows.push({ features, target: answers, weight });
+        rows.push({ features, target: targetOf(design, batch, window, channel, level), weight });
       }
     }
   }

@@ -1,11 +1,17 @@
-import { definePlugin } from "@stratacast/core";
+import { definePlugin, sizeOf } from "@stratacast/core";
+import { applyCovariateWeights, covariateDesign } from "./covariates.js";
 import { applyWeights, type Design } from "./design.js";
+import type { Fitted } from "./fit.js";
+
+/** A solve costs the cube of this. */
+const MOST_FEATURES = 2000;
 
 export default definePlugin({
   name: "ridge",
   protocol: 1,
   description: "One linear map from history to horizon, shared by all channels and solved in closed form",
   fidelity: "implemented",
+  capabilities: { covariates: true },
   options: {
     type: "object",
     properties: {
@@ -13,6 +19,17 @@ export default definePlugin({
         type: "boolean",
         default: true,
         description: "Normalise each window and channel by its own mean and deviation",
+      },
+      covariates: {
+        type: "boolean",
+        default: true,
+        description: "Regress on the covariates too, where there are any; each channel then has its own map",
+      },
+      covariateLags: {
+        type: "integer",
+        minimum: 1,
+        default: 24,
+        description: "The last steps of the history at which covariates are read",
       },
       penalties: {
         type: "array",
@@ -23,20 +40,36 @@ export default definePlugin({
       },
     },
   },
-  create({ instanceNorm, penalties }, { lookback, horizon, channels }, context) {
+  skip({ instanceNorm, covariates, covariateLags }, task) {
+    const width = covariateDesign({ ...task, instanceNorm }, task.covariates, covariateLags)?.width ?? 0;
+    if (!covariates || width <= MOST_FEATURES) return undefined;
+    return (
+      `With these covariates ridge would have ${width} features, and takes at most ${MOST_FEATURES}. ` +
+      "Name fewer, lower ridge.covariateLags, or set ridge.covariates=false."
+    );
+  },
+  create({ instanceNorm, covariates, covariateLags, penalties }, task, context) {
+    const { lookback, horizon, channels } = task;
     const design: Design = { lookback, horizon, channels, instanceNorm };
-    const shape = [horizon, lookback + 1];
-    let model: { readonly weights: Float32Array; readonly penalty: number } | undefined;
-    const fitted = (): NonNullable<typeof model> => {
+    const wide = covariates ? covariateDesign(design, task.covariates, covariateLags) : undefined;
+    const shape = wide ? [channels, horizon, wide.width] : [horizon, lookback + 1];
+    let model: Fitted | undefined;
+    const fitted = (): Fitted => {
       if (!model) throw new Error("ridge has no weights yet: call fit or load first.");
       return model;
     };
     return {
       async fit(train, validation) {
-        const { fitRidge } = await import("./fit.js");
-        model = fitRidge(design, penalties, train, validation, context);
+        model = wide
+          ? (await import("./fit-covariates.js")).fitWithCovariates(wide, penalties, train, validation, context)
+          : (await import("./fit.js")).fitRidge(design, penalties, train, validation, context);
       },
-      predict: ({ history }) => ({ point: applyWeights(design, fitted().weights, history) }),
+      predict(input) {
+        const { weights } = fitted();
+        return {
+          point: wide ? applyCovariateWeights(wide, weights, input) : applyWeights(design, weights, input.history),
+        };
+      },
       save: () => ({
         arrays: { weights: { data: fitted().weights.slice(), shape } },
         meta: { penalty: fitted().penalty },
@@ -45,9 +78,9 @@ export default definePlugin({
         if (String(weights?.shape) !== String(shape)) {
           throw new Error(`The saved state has no weights of shape [${shape.join(", ")}].`);
         }
-        model = { weights: weights.data.slice(), penalty: Number(meta?.penalty) };
+        model = { weights: weights.data.slice(), penalty: meta?.penalty as Fitted["penalty"] };
       },
-      summary: () => ({ parameters: horizon * (lookback + 1), details: model && { penalty: model.penalty } }),
+      summary: () => ({ parameters: sizeOf(shape), details: model && { penalty: model.penalty } }),
     };
   },
 });

@@ -11,4 +11,5 @@ verifyDepsBeforeRun: install
 ignoredBuiltDependencies:
   - core-js
   - esbuild
+  - msgpackr-extract
   - onnxruntime-node

@@ -163,6 +163,13 @@ describe("the store", () => {
     expect(readdirSync(join(out, "records"))).toEqual([`d_L24_H6_naive_s0_${records[0].id}.json`]);
   });
 
+  it("reads the output of --json as PowerShell saves it", async () => {
+    const records = await bench({ plugins: ["naive"], ...WINDOW }, { cwd });
+    const folder = project();
+    writeFileSync(join(folder, "all.json"), `\ufeff${JSON.stringify(records)}`, "utf16le");
+    expect(await readRecords(folder)).toEqual(records);
+  });
+
   it("keeps a record inside its folder whatever its data set is called", async () => {
     const out = project({ "s.json": { format: 1, tasks: [{ data: join(cwd, "d.csv"), name: "../../a|b" }] } });
     await bench({ plugins: ["naive"], suite: "s.json", out: "." }, { cwd: out });

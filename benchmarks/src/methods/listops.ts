@@ -19,7 +19,7 @@ import { msSsmEncoder } from "@stratacast/plugin-ms-ssm/encoder";
 import { markdownTable } from "../speed/measure.js";
 import { CLASSES, listOpsBatch, VOCABULARY } from "./listops-data.js";
 
-const [BATCH, TRAINING_STEPS, SCORING_BATCHES, LEARNING_RATE] = [32, 1500, 200, 0.01];
+const [BATCH, TRAINING_STEPS, SCORING_BATCHES, LEARNING_RATE] = [32, 1000, 200, 0.01];
 
 interface Variant {
   readonly plugin: string;

@@ -14,6 +14,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   inspect: { summary: "show how a file is read, and what would fit it", load: () => import("./commands/inspect.js") },
   list: { summary: "show the plugins, data sets and suites", load: () => import("./commands/list.js") },
   verify: { summary: "run stored records again and compare the scores", load: () => import("./commands/verify.js") },
+  worker: { summary: "carry out the runs of a Redis queue", load: () => import("./commands/worker.js") },
   new: { summary: "start a plugin package from a template", load: () => import("./commands/new.js") },
   check: { summary: "test that a plugin keeps the protocol", load: () => import("./commands/check.js") },
   difficulty: {

@@ -9,7 +9,9 @@ import { addScoringFlags, scoringOptions } from "./scoring-flags.js";
 export interface ExecutionFlags {
   readonly backend?: Backend;
   readonly jobs?: number;
+  readonly memory?: number;
   readonly timeout?: number;
+  readonly queue?: string;
 }
 
 export interface RunFlags extends ExecutionFlags {
@@ -22,6 +24,9 @@ export interface RunFlags extends ExecutionFlags {
   readonly saveForecasts?: string | true;
   readonly explain?: boolean;
   readonly json?: boolean;
+  readonly force?: boolean;
+  readonly shard?: string;
+  readonly threads?: number;
 }
 
 export function backendOption(): Option {
@@ -32,16 +37,22 @@ export function setOption(): Option {
   return new Option("--set <plugin.option=value>", "set an option of a plugin; may be repeated").argParser(repeated);
 }
 
-/** Adds the flags that say how runs are carried out. */
-export function addExecutionFlags(command: Command): Command {
+/** Adds the flags that size one machine's pool of processes. */
+export function addPoolFlags(command: Command): Command {
   return command
-    .addOption(backendOption())
-    .option("--jobs <count>", "the most runs at once", integer)
-    .option("--timeout <seconds>", "fail a run that takes longer", positiveNumber);
+    .option("--jobs <count>", "the most runs at once (default: one per core)", integer)
+    .option("--memory <MB>", "fail a run that uses more (default: 80% of the machine's)", integer);
 }
 
-export function executionOptions({ backend, jobs, timeout }: ExecutionFlags): ExecutionFlags {
-  return { backend, jobs, timeout };
+/** Adds the flags that say how runs are carried out. */
+export function addExecutionFlags(command: Command): Command {
+  return addPoolFlags(command.addOption(backendOption()))
+    .option("--timeout <seconds>", "fail a run that takes longer", positiveNumber)
+    .option("--queue <redis://host:port>", "hand the runs to the workers of this Redis");
+}
+
+export function executionOptions({ backend, jobs, memory, timeout, queue }: ExecutionFlags): ExecutionFlags {
+  return { backend, jobs, memory, timeout, queue };
 }
 
 /** Adds the flags that `bench` and `tune` share. */
@@ -56,6 +67,9 @@ export function addRunFlags(command: Command): Command {
     .option("--explain", "summarise each plugin's internals in its record (default: on the covariates track)")
     .option("--no-explain", "do not")
     .option("--json", "print JSON in place of tables")
+    .option("--force", "run again even what --out already holds")
+    .option("--shard <2/8>", "run only this part of the plan; the parts' folders merge")
+    .option("--threads <count>", "threads for each run, worth raising for a lone large network (default: 1)", integer)
     .option("--batch-size <windows>", "the most windows in one call of predict; it changes no score", integer);
   addExecutionFlags(command);
   addDataFlags(command);
@@ -63,11 +77,12 @@ export function addRunFlags(command: Command): Command {
 }
 
 export function runRequest(flags: RunFlags): BenchRequest {
-  const { plugins, set, variants, seeds, batchSize, explain, out, saveForecasts } = flags;
+  const { plugins, set, variants, seeds, batchSize, explain, out, saveForecasts, force, shard, threads } = flags;
   return {
     ...dataSelection(flags),
     ...executionOptions(flags),
     ...{ plugins, set, variants, seeds, batchSize, explain, out },
+    ...{ force, shard, threads },
     saveForecasts: saveForecasts === true ? join(out, "forecasts") : saveForecasts,
     predictability: scoringOptions(flags),
   };

@@ -95,6 +95,8 @@ export interface RecordBase {
   readonly pluginSource?: string;
   /** Joined by `+`, like `plugin`. */
   readonly pluginVersion: string;
+  /** A hash of the code that ran: the plugin, its backbone and Stratacast's own. A record is reused only if it agrees. */
+  readonly codeHash?: string;
   /** A suite's label for one of several settings of a plugin, such as `rho 0`. Each label is a row of its own. */
   readonly variant?: string;
   readonly fidelity?: Fidelity;

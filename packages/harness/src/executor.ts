@@ -1,43 +1,48 @@
+import type { RunRecord } from "@stratacast/core";
+import { estimateSeconds, longestFirst } from "./execution/cost.js";
+import { type PoolSettings, poolExecutor } from "./execution/pool.js";
 import type { Job, JobResult } from "./job.js";
-import { runJob } from "./run/run-job.js";
 import { EXECUTOR, type Executor, LOG, type Services } from "./services.js";
 
 /** How runs are carried out. None of it changes a score. */
-export interface ExecutionSettings {
-  /** The most runs at once. */
-  readonly jobs?: number;
+export interface ExecutionSettings extends PoolSettings {
   /** Seconds after which a run fails. */
   readonly timeout?: number;
+  /** The address of a Redis, whose workers then carry out the runs. */
+  readonly queue?: string;
 }
 
-/** Runs jobs one after another in this process. */
-function inProcessExecutor(services: Services): Executor {
-  return {
+export function registerExecutor(services: Services, settings: ExecutionSettings & { readonly force?: boolean }): void {
+  const { queue, force } = settings;
+  const throughQueue = (address: string): Executor => ({
     async execute(jobs, onResult) {
-      for (const job of jobs) {
-        services.resolve(LOG).started?.(job);
-        await onResult(job, await runJob(services, job));
-      }
+      if (jobs.length === 0) return;
+      const { submit } = await import("./queue/submit.js");
+      await submit(services, { address, force }, jobs, onResult);
     },
-  };
+  });
+  services.register(EXECUTOR, {
+    useValue: queue === undefined ? poolExecutor(services, settings) : throughQueue(queue),
+  });
 }
 
-export function registerExecutor(services: Services, { jobs = 1 }: ExecutionSettings): void {
-  if (jobs > 1) services.resolve(LOG).note?.("Runs take turns in this process, whatever --jobs says.");
-  services.register(EXECUTOR, { useValue: inProcessExecutor(services) });
-}
-
-/** The result of each job, in the order of `jobs`. `keep` is given each result as soon as there is one. */
+/**
+ * The result of each job, in the order of `jobs`. `keep` is given each result as soon as there is one. The timings in
+ * `earlier` help to start the longest first.
+ */
 export async function executeJobs(
   services: Services,
   jobs: readonly Job[],
-  keep?: (result: JobResult) => Promise<void>,
+  keep?: (result: JobResult, job: Job) => Promise<void>,
+  earlier?: readonly RunRecord[],
 ): Promise<JobResult[]> {
   const log = services.resolve(LOG);
   const results = new Map<Job, JobResult>();
-  log.planned?.(jobs);
-  await services.resolve(EXECUTOR).execute(jobs, async (job, result) => {
-    await keep?.(result);
+  const runs = jobs.map(({ run }) => run);
+  const ordered = longestFirst(jobs, await estimateSeconds(services, runs, earlier));
+  log.planned?.(ordered);
+  await services.resolve(EXECUTOR).execute(ordered, async (job, result) => {
+    await keep?.(result, job);
     results.set(job, result);
     log.finished?.(job, result);
   });

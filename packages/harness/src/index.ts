@@ -1,4 +1,4 @@
-export { type BenchRequest, bench } from "./bench.js";
+export { type BenchRequest, bench, type PlannedRun, planBench } from "./bench.js";
 export { type ForecastRequest, type ForecastResult, forecast } from "./forecast/forecast.js";
 export type { Job, JobResult, Validated } from "./job.js";
 export { type DataSelection, type SelectedTask, selectTasks } from "./plan/tasks.js";

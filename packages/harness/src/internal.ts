@@ -1,4 +1,4 @@
-// The parts of a run that @stratacast/conformance repeats. Not public: any release may change them.
+// What our other packages need. Not public: any release may change them.
 export { type GivenOptions, readOptions } from "./plan/assignments.js";
 export {
   buildForecaster,
@@ -10,3 +10,6 @@ export {
   skipReason,
 } from "./plugins.js";
 export { checkedPredict } from "./run/checked-predict.js";
+
+/** The queue's libraries take a while to load, and only a worker needs them. */
+export const loadWorker = (): Promise<typeof import("./queue/worker.js")> => import("./queue/worker.js");

@@ -25,7 +25,12 @@ const backend = { enum: BACKENDS };
 const listOf = (items: object, minItems = 1): object => ({ type: "array", items, minItems });
 
 const givenOptions = { options: { type: "object", additionalProperties: { type: "object" } }, set: listOf(text, 0) };
-const execution: Properties<ExecutionSettings> = { jobs: positive, timeout: aboveZero };
+const execution: Properties<ExecutionSettings> = {
+  jobs: positive,
+  memory: { type: "integer", minimum: 100 },
+  timeout: aboveZero,
+  queue: { type: "string" },
+};
 
 const bench: Properties<BenchRequest> = {
   plugins: listOf({}),
@@ -42,6 +47,9 @@ const bench: Properties<BenchRequest> = {
   predictability: predictabilitySettingsSchema,
   out: text,
   saveForecasts: text,
+  force: { type: "boolean" },
+  shard: text,
+  threads: positive,
   explain: { type: "boolean" },
   ...trackChoiceProperties,
   ...givenOptions,

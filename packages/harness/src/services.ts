@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Progress, RunRecord } from "@stratacast/core";
+import type { Progress, RunRecord, ValidationScore } from "@stratacast/core";
 import { createContainer, type DependencyContainer, registerPlugins, token } from "@stratacast/core/host";
 import { distributionFolder } from "./distribution.js";
 import type { Job, JobResult } from "./job.js";
@@ -34,6 +34,10 @@ export interface Clock {
 
 export interface RecordStore {
   write(record: RunRecord): Promise<void>;
+  records(): Promise<RunRecord[]>;
+  /** The validation score of one candidate of a tuning, kept so that the tuning can resume. */
+  writeTrial(key: string, validation: ValidationScore): Promise<void>;
+  trial(key: string): Promise<ValidationScore | undefined>;
 }
 
 /** Carries out jobs, in any order and any place. */

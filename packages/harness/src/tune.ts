@@ -1,15 +1,17 @@
 import type { RunRecord, TuningCandidate } from "@stratacast/core";
 import { PLUGIN_REGISTRY, type PluginStack } from "@stratacast/core/host";
 import { type BenchRequest, prepareExecution, recordRuns } from "./bench.js";
+import { withCodeHashes } from "./execution/code-hash.js";
+import { shardOf } from "./execution/cost.js";
 import { executeJobs } from "./executor.js";
-import { identify } from "./identity.js";
-import { isUnscored, type JobResult, pluginSourceOf, type RunDescription, type Validated } from "./job.js";
+import { identify, shortHash } from "./identity.js";
+import { isUnscored, type Job, type JobResult, pluginSourceOf, type RunDescription, type Validated } from "./job.js";
 import { describePlugin } from "./plan/describe.js";
 import { combine, readGrid } from "./plan/grid.js";
 import { planRuns } from "./plan/plan.js";
 import { mergeOptions, type OptionsByPlugin } from "./plugins.js";
 import { checkTuneRequest } from "./requests.js";
-import { createServices, type Host, STORE } from "./services.js";
+import { createServices, type Host, type Services, STORE } from "./services.js";
 
 export interface TuneRequest extends BenchRequest {
   /** Each is `plugin.option=a,b,c`. Every combination is a candidate. */
@@ -51,12 +53,16 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
     const key = identify({ ...withoutId(run), seed: 0 }).id;
     bySeed.set(key, [...(bySeed.get(key) ?? []), run]);
   }
-  const groups = [...bySeed.values()];
+  // The seeds of a contest choose one winner together, so they stay in one shard.
+  const firsts = [...bySeed.values()].map(([run]) => run);
+  const own = new Set(await shardOf(services, firsts, request.shard));
+  const groups = [...bySeed.values()].filter(([run]) => own.has(run));
   const registry = services.resolve(PLUGIN_REGISTRY);
   const stacks = await Promise.all(groups.map(([run]) => registry.stack(pluginSourceOf(run))));
+  const everyStack = await Promise.all(firsts.map((run) => registry.stack(pluginSourceOf(run))));
   const axes = readGrid(
     request.grid,
-    stacks.flatMap(({ layers }) => layers),
+    everyStack.flatMap(({ layers }) => layers),
   );
   const contests = groups.map((runs, index) => ({
     runs,
@@ -65,9 +71,11 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
   }));
   const trials = contests.flatMap((contest) => contest.candidates.flatMap((options) => runsWith(contest, options)));
 
-  await prepareExecution(services, request.validationOnly ? { jobs: request.jobs } : request);
-  const jobs = trials.map((run) => ({ run, validationOnly: true, timeoutSeconds: request.timeout }));
-  const pending = await executeJobs(services, jobs);
+  await prepareExecution(
+    services,
+    request.validationOnly ? { ...request, out: undefined, saveForecasts: undefined } : request,
+  );
+  const pending = await validateTrials(services, trials, request);
   const choices = contests.map((contest): Choice => {
     const results = contest.candidates.map(() => pending.splice(0, contest.runs.length));
     const candidates = contest.candidates.map((options, index) => summarise(options, results[index]));
@@ -88,6 +96,28 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
     const own = [...failures, ...records.splice(0, finals.length)];
     return { plugin, variant, dataset, lookback, horizon, candidates, winner, records: own };
   });
+}
+
+/** The result of each trial, in order: the one that the store holds, or else a new one. */
+async function validateTrials(
+  services: Services,
+  trials: readonly RunDescription[],
+  { timeout, threads, force }: TuneRequest,
+): Promise<JobResult[]> {
+  const store = services.resolve(STORE);
+  const keyOf = ({ run }: Job): string => shortHash([run, threads]);
+  const known = new Map<Job, JobResult | undefined>();
+  for (const run of await withCodeHashes(services, trials)) {
+    const job = { run, threads, validationOnly: true, timeoutSeconds: timeout };
+    const validation = force || run.codeHash === undefined ? undefined : await store.trial(keyOf(job));
+    known.set(job, validation && { status: "validated", validation });
+  }
+  const jobs = [...known.keys()].filter((job) => !known.get(job));
+  await executeJobs(services, jobs, async (result, job) => {
+    if (result.status === "validated") await store.writeTrial(keyOf(job), result.validation);
+    known.set(job, result);
+  });
+  return [...known.values()] as JobResult[];
 }
 
 function withoutId({ id, ...run }: RunDescription): Omit<RunDescription, "id"> {

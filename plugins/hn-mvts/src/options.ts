@@ -30,7 +30,7 @@ export const options = {
     learningRate: {
       type: "number",
       exclusiveMinimum: 0,
-      default: 1e-3,
+      default: 3e-4,
       description: "The highest learning rate of the embeddings and the generator; the backbone keeps its own",
     },
     constantRate: {

@@ -1,7 +1,8 @@
-import { bench } from "@stratacast/harness";
+import { bench, type PlannedRun, planBench } from "@stratacast/harness";
 import type { Command } from "commander";
-import { printJson, reserveStdout } from "../output.js";
-import { runProgress } from "../progress.js";
+import { columns } from "../columns.js";
+import { print, printJson, reserveStdout } from "../output.js";
+import { assignmentsOf, remarks, runProgress } from "../progress.js";
 import { concludeRuns, printLeaderboard } from "../results.js";
 import { addRunFlags, type RunFlags, runRequest } from "../run-flags.js";
 
@@ -11,15 +12,32 @@ Examples:
   stratacast bench --plugins ridge,./mine.mjs --data sales.csv --horizons 28
   stratacast bench --suite papers/samformer --datasets etth1 --horizons 96`;
 
-async function run(flags: RunFlags): Promise<void> {
+function planTable(plan: readonly PlannedRun[]): string {
+  const rows = plan.map(({ run, finished }) => [
+    [run.plugin, ...(run.variant ? [`(${run.variant})`] : assignmentsOf(run.overrides))].join(" "),
+    run.dataset,
+    ...[run.lookback, run.horizon, run.windows, run.seed].map(String),
+    finished ? "finished" : "to run",
+  ]);
+  const heading = ["Plugin", "Data", "Lookback", "Horizon", "Test windows", "Seed", ""];
+  const finished = plan.filter((planned) => planned.finished).length;
+  return `${columns(heading, rows, [2, 3, 4, 5])}\n\n${plan.length - finished} to run, ${finished} finished.`;
+}
+
+async function run(flags: RunFlags & { readonly dryRun?: boolean }): Promise<void> {
   reserveStdout();
   const request = runRequest(flags);
+  if (flags.dryRun) {
+    const plan = await planBench(request, { log: remarks });
+    return flags.json ? printJson(plan) : print(planTable(plan));
+  }
   const records = await bench(request, { log: runProgress() });
   if (flags.json) printJson(records);
-  else printLeaderboard(records);
+  else if (records.length > 0) printLeaderboard(records);
+  else print(`Shard ${flags.shard} holds no run.`);
   await concludeRuns(records, request);
 }
 
 export function define(command: Command): void {
-  addRunFlags(command).addHelpText("after", EXAMPLES).action(run);
+  addRunFlags(command).option("--dry-run", "list the runs, and start none").addHelpText("after", EXAMPLES).action(run);
 }

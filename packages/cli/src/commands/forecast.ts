@@ -11,6 +11,7 @@ import { backendOption, setOption } from "../run-flags.js";
 import { addTrackFlags, trackChoice } from "../track-flags.js";
 
 interface ForecastFlags extends Omit<ForecastRequest, "source"> {
+  readonly plugin?: string;
   readonly data?: string;
   readonly dataset?: string;
   /** Spellings carried over from `bench`. */

@@ -57,6 +57,10 @@ it("reads JSON in each encoding that marks itself", () => {
   fc.assert(property, { seed: 1 });
 });
 
+it("refuses a legacy code page rather than misread it", () => {
+  expect(() => parseJson(Buffer.from('{\n"a": "café"}', "latin1"), "s.json")).toThrow(/not UTF-8 text at line 2/);
+});
+
 it("names the line of a mistake in JSON", () => {
   expect(() => parseJson(Buffer.from('{\n"a": 1,\n}'), "s.json")).toThrow(/s.json is not valid JSON at line 3/);
 });

@@ -53,6 +53,7 @@ const base = openObject(
   },
   {
     pluginSource: text,
+    codeHash: text,
     variant: text,
     fidelity,
     pretrainedOn: listOf(text),
@@ -65,7 +66,7 @@ const base = openObject(
     suite: text,
     published: mapOf(number),
     period: positive,
-    trackSettings: openObject({}, { quantiles: listOf(number), releaseEvery: positive }),
+    trackSettings: openObject({}, { quantiles: listOf(number), releaseEvery: positive, targetsOnly: boolean }),
   },
 );
 

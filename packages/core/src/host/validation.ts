@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { Ajv, type ErrorObject, type Options, type ValidateFunction } from "ajv";
 import { InputError, messageOf, unknownName } from "../errors.js";
 
@@ -71,7 +72,12 @@ function show(value: unknown): string {
 /** Parses a JSON file's bytes, with or without the byte-order mark that some editors add. */
 export function parseJson(bytes: Uint8Array, where: string): unknown {
   const mark = bytes[0] * 256 + bytes[1];
-  const text = new TextDecoder({ 65534: "utf-16le", 65279: "utf-16be" }[mark] ?? "utf-8").decode(bytes);
+  const marked = { 65534: "utf-16le", 65279: "utf-16be" }[mark];
+  const text = new TextDecoder(marked).decode(bytes);
+  if (!marked && !isUtf8(bytes)) {
+    const line = text.slice(0, text.indexOf("\ufffd")).split("\n").length;
+    throw new InputError(`${where} is not UTF-8 text at line ${line}. Save it as UTF-8.`);
+  }
   try {
     return JSON.parse(text);
   } catch (error) {

@@ -3,25 +3,8 @@ import { basename, dirname, join } from "node:path";
 import { InputError, type RunRecord } from "@stratacast/core";
 import { NewerFormatError, parseJson, parseRecord } from "@stratacast/core/host";
 import { fileStemOf } from "../identity.js";
-import type { RecordStore } from "../services.js";
-import { ensureFolder, writeAtomically } from "./atomic-file.js";
 
-const RECORDS_FOLDER = "records";
-
-/** Keeps each record in a file of its own, so that commands can share a folder and folders can be merged. */
-export async function folderStore(out: string): Promise<RecordStore> {
-  const folder = join(out, RECORDS_FOLDER);
-  await ensureFolder(folder);
-  return { write: (record) => writeAtomically(join(folder, `${fileStemOf(record)}.json`), formatRecord(record)) };
-}
-
-/** One line per field: short enough to commit, and a diff shows which field changed. */
-function formatRecord(record: RunRecord): string {
-  const lines = Object.entries(record)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`);
-  return `{\n${lines.join(",\n")}\n}\n`;
-}
+export const RECORDS_FOLDER = "records";
 
 async function jsonFilesUnder(folder: string): Promise<string[]> {
   const files: string[] = [];
@@ -56,7 +39,9 @@ export async function readRecords(path: string): Promise<RunRecord[]> {
 /** Other JSON, such as a suite, may lie beside a folder of records and is passed over. */
 async function recordsIn(file: string, mustBeRecords: boolean): Promise<RunRecord[]> {
   const bytes = await readFile(file);
-  if (!mustBeRecords && !bytes.includes('"taskId"')) return [];
+  // Windows PowerShell saves redirected output as UTF-16.
+  const hasMark = bytes.includes('"taskId"') || bytes.includes('"taskId"', 0, "utf16le");
+  if (!mustBeRecords && !hasMark) return [];
   try {
     return [parseJson(bytes, file)].flat().map((value) => parseRecord(value, file));
   } catch (error) {

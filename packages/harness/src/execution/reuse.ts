@@ -1,0 +1,20 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { RunRecord } from "@stratacast/core";
+import { canonicalJson, fileStemOf } from "../identity.js";
+import type { Job, RunDescription } from "../job.js";
+
+/** All that can move a score. The id covers the task with its data and protocol, the plugin and the seed. */
+const causesOf = ({ id, codeHash, pluginVersion, options, settings }: RunDescription): string =>
+  canonicalJson({ id, codeHash, pluginVersion, options, settings });
+
+/** The record that stands for a job, if `stored` is what it would give. A failure is always tried again. */
+export function reusableRecord({ run, threads = 1, forecastsFolder }: Job, stored?: RunRecord): RunRecord | undefined {
+  if (stored?.status !== "ok" || run.codeHash === undefined || causesOf(stored) !== causesOf(run)) return undefined;
+  const fellBack = stored.backend !== "none" && stored.backend !== (run.settings.backend ?? "compiled");
+  const lacksForecasts = forecastsFolder !== undefined && !existsSync(join(forecastsFolder, `${fileStemOf(run)}.csv`));
+  if (fellBack || lacksForecasts || stored.environment.threads !== threads) return undefined;
+  // What only describes the run may have changed since, and is taken from the plan.
+  const { suite, published, tuning, fidelity, ...kept } = stored;
+  return { ...kept, ...run };
+}

@@ -1,0 +1,76 @@
+// Keeps each record in a file of its own, so that commands can share a folder and folders can be merged.
+import { readdir, readFile, rm, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { messageOf, type RunRecord } from "@stratacast/core";
+import { parseJson, parseRecord } from "@stratacast/core/host";
+import { fileStemOf } from "../identity.js";
+import type { RecordStore } from "../services.js";
+import { ensureFolder, writeAtomically } from "./atomic-file.js";
+import { RECORDS_FOLDER } from "./records.js";
+
+const TRIALS_FOLDER = ".trials";
+const TRIAL_FORMAT = 1;
+/** A record takes a moment to write, so a temporary file this old was left by a command that was killed. */
+const ABANDONED_AFTER_MS = 3_600_000;
+
+export const NO_STORE: RecordStore = {
+  async write() {},
+  records: async () => [],
+  async writeTrial() {},
+  trial: async () => undefined,
+};
+
+export async function folderStore(out: string): Promise<RecordStore> {
+  const folder = join(out, RECORDS_FOLDER);
+  await ensureFolder(folder);
+  await removeAbandoned(folder);
+  const trialFile = (key: string): string => join(out, TRIALS_FOLDER, `${key}.json`);
+  return {
+    write: (record) => save(join(folder, `${fileStemOf(record)}.json`), formatRecord(record)),
+    records: () => storedRecords(out),
+    writeTrial: (key, validation) => save(trialFile(key), JSON.stringify({ format: TRIAL_FORMAT, validation })),
+    trial: (key) =>
+      readFile(trialFile(key), "utf8")
+        .then(JSON.parse)
+        .then(({ format, validation }) => (format === TRIAL_FORMAT && validation.mse >= 0 ? validation : undefined))
+        .catch(() => undefined),
+  };
+}
+
+/** The records of an output folder. One that cannot be read is left out, and so its run is repeated. */
+export async function storedRecords(out: string): Promise<RunRecord[]> {
+  const folder = join(out, RECORDS_FOLDER);
+  const records: RunRecord[] = [];
+  for (const name of await readdir(folder).catch(() => [])) {
+    const record = await readFile(join(folder, name))
+      .then((bytes) => parseRecord(parseJson(bytes, name), name))
+      .catch(() => undefined);
+    if (record && name === `${fileStemOf(record)}.json`) records.push(record);
+  }
+  return records;
+}
+
+async function save(file: string, text: string): Promise<void> {
+  try {
+    await writeAtomically(file, text);
+  } catch (error) {
+    const remedy = "The finished runs are kept. Make room or mend the folder, and repeat the command to go on.";
+    if (error instanceof Error) error.message = `Cannot write ${file} (${messageOf(error)}). ${remedy}`;
+    throw error;
+  }
+}
+
+async function removeAbandoned(folder: string): Promise<void> {
+  for (const name of (await readdir(folder)).filter((name) => /^\.[0-9a-f-]{36}\.tmp$/.test(name))) {
+    const found = await stat(join(folder, name)).catch(() => undefined);
+    if (found && Date.now() - found.mtimeMs > ABANDONED_AFTER_MS) await rm(join(folder, name), { force: true });
+  }
+}
+
+/** One line per field: short enough to commit, and a diff shows which field changed. */
+function formatRecord(record: RunRecord): string {
+  const lines = Object.entries(record)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`);
+  return `{\n${lines.join(",\n")}\n}\n`;
+}

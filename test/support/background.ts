@@ -17,7 +17,11 @@ export function background(program: string, argv: string[], cwd: string, env = {
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].on("data", (text) => (output[name] += text));
   const ended = new Promise((resolve) => child.on("close", (status, signal) => resolve({ status, signal, ...output })));
-  return { child, output, ended, stop: (signal = "SIGKILL") => (child.kill(signal), ended) };
+  const stop = (signal = "SIGKILL") => {
+    child.kill(signal);
+    return ended;
+  };
+  return { child, output, ended, stop };
 }
 
 export function startStratacast(words: string, cwd: string, env = {}) {

@@ -64,7 +64,7 @@ async function pack(services: Services, jobs: readonly Job[]): Promise<Parcel> {
 function resultOf(job: Job, { failedReason, returnvalue }: QueuedJob<Ticket, JobResult>): JobResult {
   const failure = (error: string): JobResult => ({ ...recordBase(job, new Date(), []), status: "failed", error });
   if (!returnvalue) {
-    return failure(/stalled/.test(failedReason) ? "Its worker was lost each time that it ran." : failedReason);
+    return failure(/^job stalled/.test(failedReason) ? "Its worker was lost each time that it ran." : failedReason);
   }
   if (job.validationOnly && returnvalue.status === "validated") return returnvalue;
   try {

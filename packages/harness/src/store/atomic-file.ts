@@ -54,11 +54,19 @@ export class AtomicFile {
 
 /** Writes a file, and its folder, so that a reader sees the old content or the new but never a part. */
 export async function writeAtomically(path: string, content: string | Uint8Array): Promise<void> {
-  const file = await AtomicFile.open(path);
+  let file: AtomicFile | undefined;
   try {
+    file = await AtomicFile.open(path);
     await file.write(content);
     await file.commit();
+  } catch (error) {
+    // A system error does not name the file. It keeps its class, by which the command knows to show no stack.
+    if (error instanceof Error && "syscall" in error) {
+      const remedy = "What was written before is kept. Make room or mend the folder, and repeat the command.";
+      error.message = `Cannot write ${path} (${error.message}). ${remedy}`;
+    }
+    throw error;
   } finally {
-    await file.discard();
+    await file?.discard();
   }
 }

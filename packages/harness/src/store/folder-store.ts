@@ -1,7 +1,7 @@
 // Keeps each record in a file of its own, so that commands can share a folder and folders can be merged.
 import { readdir, readFile, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { messageOf, type RunRecord } from "@stratacast/core";
+import type { RunRecord } from "@stratacast/core";
 import { parseJson, parseRecord } from "@stratacast/core/host";
 import { fileStemOf } from "../identity.js";
 import type { RecordStore } from "../services.js";
@@ -26,9 +26,10 @@ export async function folderStore(out: string): Promise<RecordStore> {
   await removeAbandoned(folder);
   const trialFile = (key: string): string => join(out, TRIALS_FOLDER, `${key}.json`);
   return {
-    write: (record) => save(join(folder, `${fileStemOf(record)}.json`), formatRecord(record)),
+    write: (record) => writeAtomically(join(folder, `${fileStemOf(record)}.json`), formatRecord(record)),
     records: () => storedRecords(out),
-    writeTrial: (key, validation) => save(trialFile(key), JSON.stringify({ format: TRIAL_FORMAT, validation })),
+    writeTrial: (key, validation) =>
+      writeAtomically(trialFile(key), JSON.stringify({ format: TRIAL_FORMAT, validation })),
     trial: (key) =>
       readFile(trialFile(key), "utf8")
         .then(JSON.parse)
@@ -48,16 +49,6 @@ export async function storedRecords(out: string): Promise<RunRecord[]> {
     if (record && name === `${fileStemOf(record)}.json`) records.push(record);
   }
   return records;
-}
-
-async function save(file: string, text: string): Promise<void> {
-  try {
-    await writeAtomically(file, text);
-  } catch (error) {
-    const remedy = "The finished runs are kept. Make room or mend the folder, and repeat the command to go on.";
-    if (error instanceof Error) error.message = `Cannot write ${file} (${messageOf(error)}). ${remedy}`;
-    throw error;
-  }
 }
 
 async function removeAbandoned(folder: string): Promise<void> {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Progress, RunRecord, ValidationScore } from "@stratacast/core";
 import { createContainer, type DependencyContainer, registerPlugins, token } from "@stratacast/core/host";
+import { type Clock, SYSTEM_CLOCK } from "./clock.js";
 import { distributionFolder } from "./distribution.js";
 import type { Job, JobResult } from "./job.js";
 import { DataCache } from "./run/data-cache.js";
@@ -24,12 +25,6 @@ export interface Host {
   readonly log?: Log;
   /** Stops the call, which then rejects. Finished records stay. */
   readonly signal?: AbortSignal;
-}
-
-export interface Clock {
-  now(): Date;
-  /** Seconds since some fixed moment. */
-  seconds(): number;
 }
 
 export interface RecordStore {
@@ -68,7 +63,7 @@ export function createServices({ cwd = ".", log = {}, signal = new AbortControll
     .register(CWD, { useValue: project })
     .register(LOG, { useValue: log })
     .register(SIGNAL, { useValue: signal })
-    .register(CLOCK, { useValue: { now: () => new Date(), seconds: () => performance.now() / 1000 } })
+    .register(CLOCK, { useValue: SYSTEM_CLOCK })
     .register(DATA, { useValue: new DataCache(project, log) });
   registerPlugins(services, { project, builtIn: distributionFolder("plugins") });
   return services;

@@ -16,12 +16,13 @@ import {
 } from "@stratacast/core";
 import { PLUGIN_REGISTRY, parseRecord } from "@stratacast/core/host";
 import type { DataSource } from "@stratacast/data";
+import type { Clock } from "../clock.js";
 import { STRATACAST_VERSION } from "../distribution.js";
 import { ForecastTable } from "../forecast/table.js";
 import { fileStemOf } from "../identity.js";
 import { type Job, type JobResult, pluginSourceOf } from "../job.js";
 import { buildForecaster, skipReason } from "../plugins.js";
-import { CLOCK, type Clock, DATA, JOB, LOG, type Log, type Services, SIGNAL } from "../services.js";
+import { CLOCK, DATA, JOB, LOG, type Log, type Services, SIGNAL } from "../services.js";
 import { AtomicFile } from "../store/atomic-file.js";
 import { summariseExplanations } from "../tracks/explanations.js";
 import { onlinePass } from "../tracks/online.js";
@@ -82,7 +83,7 @@ class Run {
     this.task = { ...data.prepared.task, track, ...(quantiles && { quantiles }) };
     this.warnings = new Set([...data.dataset.warnings, ...data.prepared.warnings]);
     this.supervisor = new Supervisor(this.clock, scope.resolve(SIGNAL), this.job.timeoutSeconds);
-    this.startedAt = this.clock.seconds();
+    this.startedAt = this.clock.workSeconds();
   }
 
   async execute(): Promise<JobResult> {
@@ -118,9 +119,9 @@ class Run {
     };
     const forecaster = await supervisor.run("create", () => buildForecaster(layers, run.options, task, context));
     this.forecaster = forecaster;
-    const fitStart = clock.seconds();
+    const fitStart = clock.workSeconds();
     await supervisor.run("fit", () => forecaster.fit?.(prepared.train(), prepared.validation()));
-    const fitSeconds = clock.seconds() - fitStart;
+    const fitSeconds = clock.workSeconds() - fitStart;
     this.summary = await supervisor.run("summary", () => forecaster.summary?.() ?? {});
 
     const quantiles = quantileSource(task, layers, () => prepared.validation().count);
@@ -135,7 +136,7 @@ class Run {
 
     const { scores, audit, predictSeconds } = await this.scoreTest(forecaster, quantiles);
     const explanations = await this.explain(forecaster);
-    const timings = { fitSeconds, predictSeconds, totalSeconds: clock.seconds() - this.startedAt };
+    const timings = { fitSeconds, predictSeconds, totalSeconds: clock.workSeconds() - this.startedAt };
     const { parameters, details } = this.summary;
     const record = {
       ...this.base(),
@@ -219,7 +220,7 @@ class Run {
       batchSize: settings.batchSize ?? defaultBatchSize(this.task),
       random: createRandom(seed).fork("audit", stage, dataHash),
       checkpoint: (fraction) => this.progress({ stage, fraction }),
-      seconds: () => this.clock.seconds(),
+      seconds: () => this.clock.workSeconds(),
     };
   }
 

@@ -1,5 +1,5 @@
 import { messageOf } from "@stratacast/core";
-import type { Clock } from "../services.js";
+import type { Clock } from "../clock.js";
 
 /** What a plugin did wrong. It fails its own run and no other. */
 export class PluginFault extends Error {

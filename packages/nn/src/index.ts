@@ -3,7 +3,7 @@ export type { NetworkSetup, WrapperSetup } from "./create.js";
 export { compileWithWeights } from "./evaluation.js";
 export { type NeuralForecaster, stagesOf } from "./forecaster.js";
 export * as init from "./initializers.js";
-export { labelledArrays } from "./inputs.js";
+export { inChunks, labelledArrays } from "./inputs.js";
 export { gelu } from "./layers/activations.js";
 export { type Attention, attentionWeights, joinHeads, multiHeadAttention, splitHeads } from "./layers/attention.js";
 export { batchNorm } from "./layers/batch-norm.js";

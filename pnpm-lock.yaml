@@ -381,6 +381,18 @@ importers:
         specifier: workspace:^
         version: link:../itransformer
 
+  plugins/apollo-pfn:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/bsat:
     dependencies:
       '@stratacast/core':
@@ -446,6 +458,24 @@ importers:
         version: 6.15.1
 
   plugins/etsmlp:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/extrapolation:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/harecast:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
@@ -526,6 +556,15 @@ importers:
         specifier: workspace:^
         version: link:../../packages/nn
 
+  plugins/persistence:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/reld:
     dependencies:
       '@stratacast/core':
@@ -576,6 +615,18 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+
+  plugins/spectranet:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
 
   plugins/timecat:
     dependencies:

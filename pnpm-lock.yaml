@@ -8,6 +8,9 @@ importers:
 
   .:
     dependencies:
+      '@petamoriken/float16':
+        specifier: ^3.9.3
+        version: 3.9.3
       '@tensorflow/tfjs':
         specifier: 4.22.0
         version: 4.22.0(seedrandom@3.0.5)
@@ -325,6 +328,9 @@ importers:
 
   packages/nn:
     dependencies:
+      '@petamoriken/float16':
+        specifier: ^3.9.3
+        version: 3.9.3
       '@stratacast/core':
         specifier: workspace:^
         version: link:../core
@@ -420,11 +426,38 @@ importers:
         specifier: workspace:^
         version: link:../../packages/nn
 
+  plugins/deepglo:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+      ml-matrix:
+        specifier: ^6.15.1
+        version: 6.15.1
+
   plugins/dlinear:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/dmmv:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
@@ -624,6 +657,15 @@ importers:
       '@stratacast/engine':
         specifier: workspace:^
         version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/stgnn-embeddings:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
@@ -1054,6 +1096,9 @@ packages:
 
   '@oxc-project/types@0.163.0':
     resolution: {integrity: sha512-qhrnX/CaAe5hmDfzReWpZifJ7hJ7hfR4ChsDF355GjyoQAJjB2wXy5aFvJqpNCu1sEevUO45REl7JgtF1X+y8w==}
+
+  '@petamoriken/float16@3.9.3':
+    resolution: {integrity: sha512-8awtpHXCx/bNpFt4mt2xdkgtgVvKqty8VbjHI/WWWQuEw+KLzFot3f4+LkQY9YmOtq7A5GdOnqoIC8Pdygjk2g==}
 
   '@publint/pack@0.1.7':
     resolution: {integrity: sha512-4EDEmvxWtgsCnnVeBvtFIFZtUhPPt1+bA9JrSwU4Sa//6oKtzCSlGGXYJr44OD9aGISymbieJ4mCKHUygUDU+g==}
@@ -3026,6 +3071,8 @@ snapshots:
       fastq: 1.20.5
 
   '@oxc-project/types@0.163.0': {}
+
+  '@petamoriken/float16@3.9.3': {}
 
   '@publint/pack@0.1.7':
     dependencies:

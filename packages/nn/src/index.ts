@@ -27,3 +27,4 @@ export type { StepPlan, TrainingPlan } from "./training/plan.js";
 export { cosineRestarts, decayPerEpoch, halving, type Schedule, warmUpCosine } from "./training/schedules.js";
 export { type TrainingStep, trainingStep } from "./training/step.js";
 export { type Weight, Weights } from "./weights.js";
+export { readWeightsFile, type WeightsFile, writeWeightsFile } from "./weights-file.js";

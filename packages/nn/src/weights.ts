@@ -9,6 +9,8 @@ export interface WeightSettings {
   readonly rateScale?: number;
   /** False exempts it from weight decay. */
   readonly decays?: boolean;
+  /** False for a weight that never changes and that the network reads from a file of its own. */
+  readonly saved?: boolean;
 }
 
 let bound: Tensors | undefined;
@@ -89,16 +91,20 @@ export class Weights {
   }
 
   snapshot(): Arrays {
-    return Object.fromEntries(this.list().map(({ name, data, shape }) => [name, { data: data.slice(), shape }]));
+    return Object.fromEntries(this.saved().map(({ name, data, shape }) => [name, { data: data.slice(), shape }]));
   }
 
   restore(snapshot: Arrays): void {
-    for (const { name, shape } of this.list()) {
+    for (const { name, shape } of this.saved()) {
       const found = snapshot[name] ? `[${snapshot[name].shape}]` : "nothing";
       if (found !== `[${shape}]`) {
         throw new Error(`The weight "${name}" has the shape [${shape}], but the saved model holds ${found} for it.`);
       }
     }
-    for (const weight of this.list()) weight.data = snapshot[weight.name].data.slice();
+    for (const weight of this.saved()) weight.data = snapshot[weight.name].data.slice();
+  }
+
+  private saved(): Weight[] {
+    return this.list().filter(({ settings }) => settings.saved !== false);
   }
 }

@@ -95,6 +95,7 @@ async function runEpoch(
 
 export async function trainStage(stage: Stage): Promise<StageResult> {
   const { network, weights, plan, context } = stage;
+  plan.begin?.();
   const noise = context.random.fork("noise", stage.index);
   const step = trainingStep(weights, (tensors, pass) => trainingLoss(network, tensors, pass), plan, noise);
   const errorSums = compileWithWeights(weights, (tensors, pass) => ({

@@ -26,4 +26,6 @@ export interface TrainingPlan extends StepPlan {
   readonly schedule?: Schedule;
   /** Ends an epoch after this many batches of its shuffled windows. */
   readonly stepsPerEpoch?: number;
+  /** Runs as this stage starts. */
+  begin?(): void;
 }

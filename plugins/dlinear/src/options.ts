@@ -6,7 +6,7 @@ export const options = {
   properties: {
     movingAverage: countOption(25, "Steps in the moving average that gives the trend; an odd number"),
     individual: { type: "boolean", default: false, description: "Give each channel its own two linear maps" },
-    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 5e-3 }),
+    ...trainingOptions({ epochs: 10, patience: 3, batchSize: 32, learningRate: 1e-3 }),
   },
 } as const;
 

@@ -304,6 +304,9 @@ importers:
       '@stratacast/metrics':
         specifier: workspace:^
         version: link:../metrics
+      '@stratacast/python':
+        specifier: workspace:^
+        version: link:../python
       bullmq:
         specifier: ^6.7.12
         version: 6.7.12(ioredis@6.2.0)
@@ -343,6 +346,12 @@ importers:
       watr:
         specifier: ^5.13.8
         version: 5.13.8
+
+  packages/python:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../core
 
   packages/report:
     dependencies:
@@ -504,15 +513,15 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@stratacast/nn':
-        specifier: workspace:^
-        version: link:../../packages/nn
 
   plugins/harecast:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../../packages/nn
@@ -594,9 +603,9 @@ importers:
       '@stratacast/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@stratacast/nn':
+      '@stratacast/plugin-naive':
         specifier: workspace:^
-        version: link:../../packages/nn
+        version: link:../naive
 
   plugins/reld:
     dependencies:

@@ -40,7 +40,7 @@ export class Fits {
   /** Fails as the plugin does. */
   attemptMain(): Promise<MainFit> {
     return this.once("main", async () => {
-      const data = this.subject.dataFor(this.subject.mainScenario());
+      const data = await this.subject.dataFor(await this.subject.mainScenario());
       const model = await this.subject.create(data);
       this.kept = model;
       const sets = [data.train(), data.validation()];

@@ -9,17 +9,18 @@ import type { CheckResult, CheckSettings, ConformanceCase, PluginUnderCheck } fr
 const DEFAULT_TIMEOUT_SECONDS = 300;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-function isCalledFor(check: Check, subject: Subject): boolean {
+async function isCalledFor(check: Check, subject: Subject): Promise<boolean> {
   try {
-    return check.applies?.(subject) ?? true;
+    return (await check.applies?.(subject)) ?? true;
   } catch {
     // The plugin has no task to run on, which `shapes` reports.
     return false;
   }
 }
 
-function chooseChecks(subject: Subject, only: readonly string[] | undefined): Check[] {
-  const chosen = CHECKS.filter((check) => isCalledFor(check, subject));
+async function chooseChecks(subject: Subject, only: readonly string[] | undefined): Promise<Check[]> {
+  const chosen: Check[] = [];
+  for (const check of CHECKS) if (await isCalledFor(check, subject)) chosen.push(check);
   const names = CHECKS.map(({ name }) => name);
   for (const name of only ?? []) {
     if (!names.includes(name)) throw unknownName("check", name, names);
@@ -57,7 +58,7 @@ export async function checkPlugin(plugin: PluginUnderCheck, settings: CheckSetti
   const fits = new Fits(await Subject.load(plugin, settings));
   const results: CheckResult[] = [];
   try {
-    for (const check of chooseChecks(fits.subject, settings.only)) {
+    for (const check of await chooseChecks(fits.subject, settings.only)) {
       const result = await runCheck(check, fits, settings);
       settings.onResult?.(result);
       results.push(result);
@@ -79,7 +80,7 @@ export async function conformanceCases(
   settings: CheckSettings = {},
 ): Promise<ConformanceCase[]> {
   const fits = new Fits(await Subject.load(plugin, settings));
-  const checks = chooseChecks(fits.subject, settings.only);
+  const checks = await chooseChecks(fits.subject, settings.only);
   return checks.map((check) => ({
     name: check.name,
     async run(context) {

@@ -105,7 +105,7 @@ export class Subject {
   }
 
   /** The plainest task that uses all that the plugin declares, and that it does not skip. */
-  mainScenario(): Scenario {
+  async mainScenario(): Promise<Scenario> {
     const preferred = (["online", "covariates"] as const).filter((flag) => this.has(flag));
     const reasons: string[] = [];
     for (const track of [...preferred, ...TRACKS].filter((one) => this.runsOn(one))) {
@@ -118,7 +118,7 @@ export class Subject {
         quantiles: this.has("quantiles"),
       };
       try {
-        this.dataFor(scenario);
+        await this.dataFor(scenario);
         return scenario;
       } catch (error) {
         if (!(error instanceof NotApplicable)) throw error;
@@ -129,11 +129,11 @@ export class Subject {
   }
 
   /** The scenario at the first size that the plugin accepts. */
-  dataFor(scenario: Scenario): TaskData {
+  async dataFor(scenario: Scenario): Promise<TaskData> {
     let refusal: string | undefined;
     for (const window of windowsFor(scenario)) {
       const data = taskData(scenario, window);
-      const reason = skipReason(this.layers, this.options, data.task);
+      const reason = await skipReason(this.layers, this.options, data.task);
       if (!reason) return data;
       refusal = reason;
     }

@@ -152,7 +152,7 @@ export interface ForecasterPlugin<Options = JsonObject> {
   /** Makes this a wrapper, named as `wrapper+backbone`. Its bare name takes `defaultBackbone`. */
   readonly wraps?: { readonly defaultBackbone: string; readonly needs: readonly Seam[] };
   /** The reason why it cannot run this task, if there is one. The run is then `skipped`, before any work. */
-  skip?(options: Options, task: Task): string | undefined;
+  skip?(options: Options, task: Task): MaybePromise<string | undefined>;
   create(options: Options, task: Task, context: RunContext): MaybePromise<Forecaster>;
 }
 

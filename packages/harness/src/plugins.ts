@@ -75,7 +75,7 @@ export async function createForecaster(
   const layers = plugins.map((one) => ({ plugin: one }));
   checkPluginNames(options, layers);
   const resolved = resolveAllOptions(layers, options);
-  const reason = skipReason(layers, resolved, task);
+  const reason = await skipReason(layers, resolved, task);
   if (reason) throw new InputError(reason);
   const quiet = { signal: new AbortController().signal, threads: 1, progress() {}, warn() {} };
   return buildForecaster(layers, resolved, task, { ...quiet, ...context, seed });
@@ -106,13 +106,13 @@ export function resolveAllOptions(layers: Layers, given: OptionsByPlugin): Optio
 }
 
 /** Why these plugins cannot run this task, if they cannot. */
-export function skipReason(layers: Layers, options: OptionsByPlugin, task: Task): string | undefined {
+export async function skipReason(layers: Layers, options: OptionsByPlugin, task: Task): Promise<string | undefined> {
   for (const { plugin } of layers) {
     const tracks = plugin.capabilities?.tracks;
     if (tracks && !tracks.includes(task.track)) {
       return `${plugin.name} does not run on the ${task.track} track, only on: ${tracks.join(", ")}.`;
     }
-    const reason = plugin.skip?.(structuredClone(options[plugin.name]), structuredClone(task));
+    const reason = await plugin.skip?.(structuredClone(options[plugin.name]), structuredClone(task));
     if (reason) return String(reason);
   }
   return undefined;

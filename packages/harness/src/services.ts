@@ -1,6 +1,13 @@
 import { resolve } from "node:path";
 import type { Progress, RunRecord, ValidationScore } from "@stratacast/core";
-import { createContainer, type DependencyContainer, registerPlugins, token } from "@stratacast/core/host";
+import {
+  createContainer,
+  type DependencyContainer,
+  PLUGIN_LOADER,
+  registerPlugins,
+  token,
+} from "@stratacast/core/host";
+import { pythonLoader } from "@stratacast/python";
 import { type Clock, SYSTEM_CLOCK } from "./clock.js";
 import { distributionFolder } from "./distribution.js";
 import type { Job, JobResult } from "./job.js";
@@ -66,5 +73,5 @@ export function createServices({ cwd = ".", log = {}, signal = new AbortControll
     .register(CLOCK, { useValue: SYSTEM_CLOCK })
     .register(DATA, { useValue: new DataCache(project, log) });
   registerPlugins(services, { project, builtIn: distributionFolder("plugins") });
-  return services;
+  return services.register(PLUGIN_LOADER, { useValue: pythonLoader(project) });
 }

@@ -6,7 +6,7 @@ export interface Check {
   readonly promise: string;
   readonly advice: string;
   /** Whether the plugin's capabilities call for it. By default, they do. */
-  applies?(subject: Subject): boolean;
+  applies?(subject: Subject): boolean | Promise<boolean>;
   /** Throws one of the outcomes, unless it passes. */
   run(fits: Fits): Promise<void>;
 }

@@ -29,7 +29,7 @@ async function expectModest(model: Model, map: (value: number) => number): Promi
   if (wild !== undefined) throw new Failure(`A flat history near 0 got a forecast of ${wild.toPrecision(3)}.`);
 }
 
-const takesSeries = (subject: Subject): boolean => subject.mainScenario().track !== "grid";
+const takesSeries = async (subject: Subject): Promise<boolean> => (await subject.mainScenario()).track !== "grid";
 
 const constantChannel: Variation = {
   name: "constant-channel",
@@ -137,9 +137,9 @@ const grid: Variation = {
 };
 
 async function fitWith(subject: Subject, variations: readonly Variation[]): Promise<void> {
-  let scenario = subject.mainScenario();
+  let scenario = await subject.mainScenario();
   for (const { change } of variations) scenario = { ...scenario, ...change(scenario, subject) };
-  await withModel(subject.create(subject.dataFor(scenario)), async (model) => {
+  await withModel(subject.create(await subject.dataFor(scenario)), async (model) => {
     await model.fit();
     await model.forecast(range(0, 3));
     for (const { probe } of variations) await probe?.(model, subject);
@@ -151,7 +151,8 @@ function sharingOneFit(group: readonly Variation[]): Check[] {
   const problemsOf = async ({ subject }: Fits): Promise<Map<Variation, unknown>> => {
     const problemWith = (some: readonly Variation[]): Promise<unknown> =>
       fitWith(subject, some).catch((error) => error);
-    const members = group.filter(({ applies }) => applies?.(subject) ?? true);
+    const members: Variation[] = [];
+    for (const member of group) if ((await member.applies?.(subject)) ?? true) members.push(member);
     const joint = await problemWith(members);
     if (!joint || members.length === 1) return new Map(members.map((member) => [member, joint]));
 

@@ -13,6 +13,7 @@ import { sharedModules, shareModules } from "./shared-modules.js";
 export interface PluginLoader {
   /** Such as `.py`. */
   readonly extensions: readonly string[];
+  /** The message of what it throws is all that the user sees, so it says what to do. */
   load(file: string): Promise<unknown>;
 }
 
@@ -153,12 +154,14 @@ export class PluginRegistry {
       throw new InputError(`${where} is not a kind of file that can be loaded. Its name must end in one of ${known}.`);
     }
     const isBuiltIn = this.folders.builtIn !== undefined && file.startsWith(this.folders.builtIn + sep);
-    if (!isBuiltIn && [moduleLoader, typeScriptLoader].includes(loader)) shareModules();
+    const isScript = [moduleLoader, typeScriptLoader].includes(loader);
+    if (!isBuiltIn && isScript) shareModules();
     let exported: unknown;
     try {
       exported = await loader.load(file);
     } catch (error) {
-      throw new InputError(`${where} could not be imported: ${messageOf(error)}\n${importRemedy(error, file)}`);
+      const remedy = isScript ? `\n${importRemedy(error, file)}` : "";
+      throw new InputError(`${where} could not be imported: ${messageOf(error)}${remedy}`);
     }
     const plugin = parsePlugin(exported, where);
     return { plugin, source, file, version: plugin.version ?? version ?? fileVersion(file) };

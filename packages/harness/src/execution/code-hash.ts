@@ -4,12 +4,13 @@ import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "n
 import { dirname, extname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { PLUGIN_REGISTRY } from "@stratacast/core/host";
+import { pythonFingerprint } from "@stratacast/python";
 import { shortHash } from "../identity.js";
 import { pluginSourceOf, type RunDescription } from "../job.js";
 import { CWD, type Services } from "../services.js";
 
 /** The packages through which a score passes. They lie beside this one in a checkout and in an installed copy. */
-const OWN_PACKAGES = ["core", "data", "engine", "harness", "metrics", "nn"];
+const OWN_PACKAGES = ["core", "data", "engine", "harness", "metrics", "nn", "python"];
 const OWN_NAME = /^(stratacast(\/|$)|@stratacast\/(?!plugin-))/;
 
 const SCRIPT = /\.[cm]?[jt]s$/;
@@ -102,7 +103,9 @@ export async function withCodeHashes(services: Services, runs: readonly RunDescr
         .flatMap((options) => Object.values(options))
         .flatMap((value) => (typeof value === "string" ? resolve(services.resolve(CWD), value) : []))
         .filter(isFile);
-      return { ...run, codeHash: shortHash([own, ...[...entries, ...named].map(hashFrom)]) };
+      // Only Python itself knows where its imports led.
+      const imported = layers.flatMap(({ plugin }) => pythonFingerprint(plugin) ?? []);
+      return { ...run, codeHash: shortHash([own, ...[...entries, ...named].map(hashFrom), ...imported]) };
     }),
   );
 }

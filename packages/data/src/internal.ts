@@ -1,0 +1,2 @@
+// What our other packages need. Not public: any release may change them.
+export {};

@@ -1,0 +1,21 @@
+"""Write a Stratacast forecasting plugin in Python. A model file ends with `plugin = Plugin(...)`."""
+
+from ._plugin import Context, Explanation, Forecast, Forecaster, ModelState, Options, Plugin
+from ._task import Array, Batch, LabelledBatch, Segment, Task
+from ._windows import WindowSet
+
+__all__ = [
+    "Array",
+    "Batch",
+    "Context",
+    "Explanation",
+    "Forecast",
+    "Forecaster",
+    "LabelledBatch",
+    "ModelState",
+    "Options",
+    "Plugin",
+    "Segment",
+    "Task",
+    "WindowSet",
+]

@@ -1,0 +1,121 @@
+"""Answers the harness's calls, for one forecaster at a time."""
+
+import os
+import random
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._channel import Channel
+from ._model_file import describe, describe_error, fingerprint, import_plugin
+from ._plugin import Context, Explanation, Forecast, ModelState, Options, Plugin
+from ._task import Indices, LabelledBatch, batch_from, labelled_batch_from, segment_from, task_from
+from ._values import float32, plain
+from ._windows import WindowSet
+from ._wire import Message
+
+METHODS = ("fit", "predict", "observe", "save", "load", "explain", "dispose")
+
+
+def seed_globals(seed: int) -> None:
+    """Research code draws from these without saying so."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(seed)
+
+
+class Server:
+    """The call named NAME is answered by `on_NAME`."""
+
+    plugin: Plugin
+    forecaster: Any = None
+
+    def __init__(self, channel: Channel, model_file: str) -> None:
+        self.channel, self.model_file = channel, model_file
+
+    def serve(self) -> None:
+        reply: Message = {"kind": "ready"}
+        while True:
+            call = self.channel.ask(reply)
+            try:
+                reply = {"kind": "result", "value": getattr(self, f"on_{call['method']}")(**call["arguments"])}
+            except BaseException as error:  # A model's sys.exit is one more way to fail.
+                reply = {"kind": "error", **describe_error(error)}
+            if self.channel.is_forked:
+                os._exit(0)
+
+    def on_describe(self) -> Message:
+        self.plugin = import_plugin(self.model_file)
+        return {"fields": describe(self.plugin), "skips": self.plugin.skip is not None, "fingerprint": fingerprint()}
+
+    def on_skip(self, options: Options, task: Message) -> str | None:
+        reason = self.plugin.skip and self.plugin.skip(self.typed(options), task_from(task))
+        return str(reason) if reason else None
+
+    def on_create(self, options: Options, task: Message, seed: int, threads: int) -> Message:
+        seed_globals(seed)
+        context = Context(seed, threads, self.channel.tell)
+        self.forecaster = self.plugin.create(self.typed(options), task_from(task), context)
+        methods = [name for name in METHODS if callable(getattr(self.forecaster, name, None))]
+        if "predict" not in methods:
+            raise TypeError(f"create must return an object with a predict method, not {type(self.forecaster).__name__}")
+        # Until it has been fitted, a model may have nothing to say of itself.
+        return {"methods": methods, "summary": {} if "fit" in methods else self.summary()}
+
+    def on_fit(self, train: Message, validation: Message) -> Message:
+        self.forecaster.fit(self.window_set("train", train), self.window_set("validation", validation))
+        return self.summary()
+
+    def on_predict(self, batch: Message) -> Message:
+        answer = self.forecaster.predict(batch_from(batch))
+        if not isinstance(answer, Forecast):
+            return {"point": float32(answer, "What predict returns")}
+        return {name: float32(array, name) for name, array in vars(answer).items() if array is not None}
+
+    def on_observe(self, batch: Message) -> None:
+        self.forecaster.observe(labelled_batch_from(batch))
+
+    def on_explain(self, batch: Message) -> Message:
+        explanations = {}
+        for name, one in self.forecaster.explain(batch_from(batch)).items():
+            values, labels = (one.values, one.labels) if isinstance(one, Explanation) else (one, None)
+            explanations[str(name)] = {"values": float32(values, f'The explanation "{name}"'), "labels": plain(labels)}
+        return explanations
+
+    def on_save(self) -> Message:
+        state = self.forecaster.save()
+        if not isinstance(state, ModelState):
+            raise TypeError(f"save must return a stratacast.ModelState, not {type(state).__name__}")
+        arrays = {str(name): float32(array, f'The saved "{name}"') for name, array in state.arrays.items()}
+        return {"arrays": arrays, "meta": plain(state.meta)}
+
+    def on_load(self, arrays: Message, meta: Message) -> Message:
+        self.forecaster.load(ModelState(arrays, meta))
+        return self.summary()
+
+    def on_dispose(self) -> None:
+        forecaster, self.forecaster = self.forecaster, None
+        if hasattr(forecaster, "dispose"):
+            forecaster.dispose()
+
+    def typed(self, options: Options) -> Options:
+        """JSON does not tell 1.0 from 1."""
+        schemas = self.plugin.options or {}
+        return {name: float(x) if schemas[name].get("type") == "number" else x for name, x in options.items()}
+
+    def summary(self) -> Message:
+        facts = self.forecaster.summary() if hasattr(self.forecaster, "summary") else {}
+        if not isinstance(facts, Mapping):
+            raise TypeError(f"summary must return a dictionary, not {type(facts).__name__}")
+        details = plain(facts, lenient=True)
+        summary = {"parameters": details.pop("parameters", None), "details": details or None}
+        return {name: value for name, value in summary.items() if value is not None}
+
+    def window_set(self, split: str, given: Message) -> WindowSet:
+        def fetch(ids: Indices) -> LabelledBatch:
+            return labelled_batch_from(self.channel.ask({"kind": "batch", "split": split, "ids": ids}))
+
+        return WindowSet(given["count"], [segment_from(segment) for segment in given["segments"]], fetch)

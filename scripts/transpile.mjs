@@ -1,6 +1,16 @@
 // Keeps every package's dist/ in step with its src/, so that a checkout runs the same JavaScript as an
 // installed copy, with no build command and no loader. With nothing stale it costs a few milliseconds.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -23,6 +33,7 @@ const stems = (folder, ending) =>
 /** @type {(source: string, output: string) => Promise<void>} */
 async function transpileFile(source, output) {
   const { transform } = await import("esbuild");
+  const readAt = new Date();
   const { code } = await transform(readFileSync(source, "utf8"), {
     loader: "ts",
     format: "esm",
@@ -34,6 +45,8 @@ async function transpileFile(source, output) {
   // Renamed into place, since another command may be importing this file.
   const temporary = `${output}.${process.pid}.tmp`;
   writeFileSync(temporary, code);
+  // Dated from the reading, so that an edit made since then still counts as newer.
+  utimesSync(temporary, readAt, readAt);
   renameSync(temporary, output);
 }
 

@@ -55,6 +55,15 @@ const CASES = {
   pow: two((a, b) => tf.add(tf.pow(positive(a), b), tf.pow(a, 2))),
   where: two((a, b) => tf.where(tf.greater(a, b), tf.sin(a), b)),
   "where of booleans": noGradient(two((a, b) => tf.where(tf.greater(a, b), tf.less(a, 0), tf.less(b, 0)))),
+  conv2d: noGradient(
+    fc.tuple(length, length, fc.constantFrom("same", "valid"), fc.boolean()).map(([size, step, pad, dilated]) => ({
+      shapes: [
+        [2, 13, 14, 3],
+        [size, 2, 3, 2],
+      ],
+      f: (x, kernel) => tf.conv2d(x, kernel, dilated ? 1 : step, pad, "NHWC", dilated ? step : 1),
+    })),
+  ),
   softmax: along((x) => tf.softmax(x)),
   logSoftmax: along((x) => tf.logSoftmax(x)),
   cumsum: fc

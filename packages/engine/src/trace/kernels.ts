@@ -2,11 +2,12 @@
 import { sizeOf } from "@stratacast/core";
 import { backend_util, slice_util, type TensorInfo, util } from "@tensorflow/tfjs";
 import { binary, cast, matMul, reduce, select, unary } from "./arithmetic.js";
+import { type ConvolutionAttributes, convolution } from "./convolution.js";
 import type { DataType, Graph, Node } from "./graph.js";
 import { concat, expand, pad, reshape, reverse, slice, split, tile, transpose } from "./layout.js";
 
 /** The attributes of all the kernels below, under TensorFlow.js's names. A kernel gets only its own. */
-export interface KernelAttributes {
+export interface KernelAttributes extends ConvolutionAttributes {
   readonly alpha: number;
   readonly axis: number;
   readonly batchDims: number;
@@ -143,6 +144,7 @@ const ALONG_AXES: Readonly<Record<string, Lowering>> = {
   ...each("ArgMax ArgMin", argument),
   Softmax: (graph, { logits }) => graph.apply("Softmax", [logits], logits.shape, "float32", { axis: -1 }),
   BatchMatMul: (graph, { a, b }, { transposeA, transposeB }) => matMul(graph, a, b, transposeA, transposeB),
+  Conv2D: (graph, { x, filter }, attributes) => convolution(graph, x, filter, attributes),
   Cumsum: (graph, { x }, attributes) =>
     graph.apply("CumSum", [x, graph.scalar(axesOf(x, attributes.axis)[0], "int32")], x.shape, x.dtype, {
       exclusive: Number(attributes.exclusive),

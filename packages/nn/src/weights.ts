@@ -51,10 +51,12 @@ export class Weights {
     private readonly random: Random,
     private readonly prefix: string = "",
     private readonly byName: Map<string, Weight> = new Map(),
+    private readonly shared: WeightSettings = {},
   ) {}
 
-  scope(name: string | number): Weights {
-    return new Weights(this.random, `${this.prefix}${name}/`, this.byName);
+  /** `settings` hold for every weight that is added through the scope. */
+  scope(name: string | number, settings: WeightSettings = {}): Weights {
+    return new Weights(this.random, `${this.prefix}${name}/`, this.byName, { ...this.shared, ...settings });
   }
 
   /** A weight's start depends on the seed and its name alone, so adding a layer leaves the others as they were. */
@@ -65,7 +67,7 @@ export class Weights {
     const random = this.random.fork(fullName);
     const data = new Float32Array(sizeOf(shape));
     for (let index = 0; index < data.length; index++) data[index] = initializer(random, index);
-    const weight = new Weight(fullName, shape, data, settings);
+    const weight = new Weight(fullName, shape, data, { ...this.shared, ...settings });
     this.byName.set(fullName, weight);
     return weight;
   }

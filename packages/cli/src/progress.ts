@@ -34,10 +34,16 @@ function duration(seconds: number): string {
 export const figure = (value: number): string =>
   value >= 0.01 && value < 1e5 ? value.toFixed(4) : value.toPrecision(3);
 
-type Named = Pick<Job["run"], "plugin" | "variant" | "dataset" | "lookback" | "horizon">;
+type Named = Pick<Job["run"], "plugin" | "variant" | "dataset" | "source" | "lookback" | "horizon">;
 
-export function nameOfRun({ plugin, variant, dataset, lookback, horizon }: Named): string {
-  return `${plugin}${variant ? ` (${variant})` : ""} on ${dataset} ${lookback}→${horizon}`;
+/** With the share that is hidden, since a suite may list one data set at several. */
+export function nameOfData({ dataset, source }: Pick<Named, "dataset" | "source">): string {
+  const hide = source?.hide;
+  return typeof hide === "number" && hide > 0 ? `${dataset} (${Number((100 * hide).toFixed(1))}% hidden)` : dataset;
+}
+
+export function nameOfRun({ plugin, variant, dataset, source, lookback, horizon }: Named): string {
+  return `${plugin}${variant ? ` (${variant})` : ""} on ${nameOfData({ dataset, source })} ${lookback}→${horizon}`;
 }
 
 /** Options by plugin name, as `--set` takes them. */

@@ -21,7 +21,8 @@ export interface TuneRequest extends BenchRequest {
 }
 
 /** The choice for one plugin on one task. */
-export interface TuneResult extends Pick<RunDescription, "plugin" | "variant" | "dataset" | "lookback" | "horizon"> {
+export interface TuneResult
+  extends Pick<RunDescription, "plugin" | "variant" | "dataset" | "source" | "lookback" | "horizon"> {
   /** Empty for a plugin that the grid does not name, which runs as it is. */
   readonly candidates: readonly TuningCandidate[];
   /** An index into `candidates`; `null` if none could be scored. */
@@ -92,9 +93,9 @@ export async function tune(request: TuneRequest, host?: Host): Promise<TuneResul
   const finalRuns = choices.flatMap(({ finals }) => finals);
   const records = await recordRuns(services, finalRuns, request);
   return choices.map(({ contest, candidates, winner, finals, failures }) => {
-    const { plugin, variant, dataset, lookback, horizon } = contest.runs[0];
+    const { plugin, variant, dataset, source, lookback, horizon } = contest.runs[0];
     const own = [...failures, ...records.splice(0, finals.length)];
-    return { plugin, variant, dataset, lookback, horizon, candidates, winner, records: own };
+    return { plugin, variant, dataset, source, lookback, horizon, candidates, winner, records: own };
   });
 }
 

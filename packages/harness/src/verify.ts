@@ -59,7 +59,7 @@ export async function verify(request: VerifyRequest, host?: Host): Promise<Verif
   for (const record of records) {
     if (!isRepeatable(record)) {
       const reason = record.imported
-        ? "Its forecasts were made elsewhere."
+        ? "Its forecasts were imported, so it cannot be run again, and is unaudited."
         : `It ${record.status === "failed" ? "failed" : "was skipped"}, and has no score.`;
       verdicts.set(record, { record, verdict: "exempt", reason });
       continue;
@@ -153,8 +153,15 @@ function figuresOf(record: ScoredRecord): Record<"fixed" | "scores", Map<string,
   );
   const { quantiles, imputation, originalUnits } = record;
   if (quantiles) scores.set("quantiles.pinball", quantiles.pinball).set("quantiles.wql", quantiles.wql);
-  if (imputation) scores.set("imputation.model.mse", imputation.model?.mse ?? null);
-  if (originalUnits) scores.set("originalUnits.mae", originalUnits.mae);
+  for (const [index, risk] of quantiles?.qRisk.entries() ?? []) scores.set(`quantiles.qRisk[${index}]`, risk);
+  for (const [index, { coverage, width }] of quantiles?.intervals.entries() ?? []) {
+    scores.set(`quantiles.intervals[${index}].coverage`, coverage).set(`quantiles.intervals[${index}].width`, width);
+  }
+  for (const name of ["mse", "mae"] as const) {
+    if (imputation) fixed.set(`imputation.reference.${name}`, imputation.reference[name]);
+    if (imputation) scores.set(`imputation.model.${name}`, imputation.model?.[name] ?? null);
+    if (originalUnits) scores.set(`originalUnits.${name}`, originalUnits[name]);
+  }
   for (const kind of ["strata", "priorStrata"] as const) {
     for (const [index, { count, mse }] of record[kind].entries()) {
       fixed.set(`${kind}[${index}].count`, count);

@@ -2,7 +2,7 @@ import { bench, type PlannedRun, planBench } from "@stratacast/harness";
 import type { Command } from "commander";
 import { columns } from "../columns.js";
 import { print, printJson, reserveStdout } from "../output.js";
-import { assignmentsOf, remarks, runProgress } from "../progress.js";
+import { assignmentsOf, nameOfData, remarks, runProgress } from "../progress.js";
 import { concludeRuns, printLeaderboard } from "../results.js";
 import { addRunFlags, type RunFlags, runRequest } from "../run-flags.js";
 
@@ -15,7 +15,7 @@ Examples:
 function planTable(plan: readonly PlannedRun[]): string {
   const rows = plan.map(({ run, finished }) => [
     [run.plugin, ...(run.variant ? [`(${run.variant})`] : assignmentsOf(run.overrides))].join(" "),
-    run.dataset,
+    nameOfData(run),
     ...[run.lookback, run.horizon, run.windows, run.seed].map(String),
     finished ? "finished" : "to run",
   ]);

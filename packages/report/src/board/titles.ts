@@ -14,10 +14,12 @@ const describeProtocol: Describe = (record) => `protocol ${record.protocol}`;
 
 const describeTrack: Describe = (record) => (record.track === "standard" ? "" : `, ${record.track} track`);
 
-const describeHidden: Describe = ({ source: { hide } }) =>
-  typeof hide === "number" && hide > 0 ? `, ${percent(hide, Number.isInteger(hide * 100) ? 0 : 1)} hidden` : "";
+const describeHidden: Describe = ({ source: { hide, hideIn } }) => {
+  if (typeof hide !== "number" || hide === 0) return "";
+  return `, ${percent(hide, Math.round(1000 * hide) % 10 ? 1 : 0)} ${hideIn === "test" ? "of the test rows " : ""}hidden`;
+};
 
-const describeCovariates: Describe = ({ columns }) =>
+export const describeCovariates: Describe = ({ columns }) =>
   (["past", "known", "static"] as const)
     .flatMap((role) => (columns[role] ? [`${columns[role].length} ${role}`] : []))
     .join(", ") || "no covariates";

@@ -1,6 +1,7 @@
 import type { Predictability, PredictabilitySettings } from "@stratacast/core";
 import { describeWelch, type Gap } from "@stratacast/metrics";
 import { allEntries, overridesOf } from "../board/entries.js";
+import { describeCovariates } from "../board/titles.js";
 import type { Entry, StratumBoard, TaskBoard } from "../board/types.js";
 import { groupBy, unique } from "../collections.js";
 import { count, counted, fixed, listed, percent, score } from "../format.js";
@@ -22,9 +23,16 @@ export function edgesLabel(
 /** The size of a task and how predictable it is. */
 export function describeTask({ record, scored }: TaskBoard): string {
   const difficulty = describeDifficulty({ ...record, channels: record.columns.targets.length }, scored?.predictability);
-  return scored?.reference.period === 1
-    ? `${difficulty} No season fits the lookback, so skill is against naive.`
-    : difficulty;
+  const { past, known, static: fixedColumns } = record.columns;
+  const releaseEvery = record.trackSettings?.releaseEvery;
+  return [
+    difficulty,
+    (past ?? known ?? fixedColumns) && `Covariates: ${describeCovariates(record)}.`,
+    releaseEvery && `Targets are released after every ${releaseEvery > 1 ? `${releaseEvery} windows` : "window"}.`,
+    scored?.reference.period === 1 && "No season fits the lookback, so skill is against naive.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function describeDifficulty(

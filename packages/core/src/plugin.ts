@@ -76,6 +76,8 @@ export interface RunContext {
   readonly threads: number;
   /** For a wrapper: the forecaster it wraps, not yet fitted. The wrapper fits, saves and disposes of it. */
   readonly backbone?: Forecaster;
+  /** Reads what a forecaster saved in a model file, for a plugin that starts from an earlier fit. */
+  readState?(path: string): Promise<ModelState>;
   progress(progress: Progress): void;
   /** Tells the user something that deserves attention; the record keeps it. */
   warn(message: string): void;

@@ -6,12 +6,14 @@ import {
   type ForecasterPlugin,
   InputError,
   type JsonObject,
+  type ModelState,
   messageOf,
   type RunContext,
   type Task,
   unknownName,
 } from "@stratacast/core";
 import { PLUGIN_REGISTRY, type PluginRegistry, parseJson, resolveOptions } from "@stratacast/core/host";
+import { readModel } from "./forecast/model-file.js";
 import { createServices, type Host } from "./services.js";
 
 /** Options by the name of the plugin that they are for. */
@@ -118,6 +120,8 @@ export async function skipReason(layers: Layers, options: OptionsByPlugin, task:
   return undefined;
 }
 
+const readState = async (path: string): Promise<ModelState> => (await readModel(path, path)).state;
+
 /** Creates the innermost plugin first, and hands each forecaster to the wrapper around it. */
 export async function buildForecaster(
   layers: Layers,
@@ -133,7 +137,7 @@ export async function buildForecaster(
     try {
       // Copies, so that nothing a plugin does to them reaches the record or the scorer.
       const copies = structuredClone([options[plugin.name], task] as const);
-      const forecaster = await plugin.create(...copies, { ...context, random, backbone });
+      const forecaster = await plugin.create(...copies, { readState, ...context, random, backbone });
       if (typeof forecaster?.predict !== "function") {
         throw new Error(`${plugin.name} must return an object with a predict function.`);
       }

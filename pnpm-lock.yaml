@@ -514,6 +514,18 @@ importers:
         specifier: workspace:^
         version: link:../../packages/core
 
+  plugins/gcgnet:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/engine':
+        specifier: workspace:^
+        version: link:../../packages/engine
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
   plugins/harecast:
     dependencies:
       '@stratacast/core':
@@ -671,6 +683,15 @@ importers:
         version: link:../../packages/nn
 
   plugins/stgnn-embeddings:
+    dependencies:
+      '@stratacast/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@stratacast/nn':
+        specifier: workspace:^
+        version: link:../../packages/nn
+
+  plugins/tft:
     dependencies:
       '@stratacast/core':
         specifier: workspace:^

@@ -18,7 +18,19 @@ const PLACEHOLDERS: Readonly<Partial<Record<Key, string>>> = {
   duplicates: "rule",
   gaps: "rule",
   layout: "kind",
+  frameRange: "low,high",
+  thresholds: "values",
+  decode: "gain,offset",
+  tile: "pixels",
+  shrink: "pixels",
 };
+const FRAME_KEYS: readonly Key[] = ["frameRange", "thresholds", "decode", "tile", "shrink"];
+
+function numbers(text: string): number[] {
+  const values = text.split(",").map((item) => (item.trim() === "" ? Number.NaN : Number(item)));
+  if (!values.every(Number.isFinite)) throw new InvalidArgumentError("Give numbers, joined by commas.");
+  return values;
+}
 
 /** Keeps repeats, since the reader joins the pieces again where a column's own name holds a comma. */
 function columns(text: string, earlier: readonly string[] = []): string[] {
@@ -32,6 +44,8 @@ function optionFor(key: Key): Option {
   const placeholder = PLACEHOLDERS[key] ?? (schema.type === "array" ? "columns" : "name");
   const option = new Option(`--${flag} <${placeholder}>`, schema.description);
   option.helpGroup(placeholder === "columns" ? "Columns, by name or number:" : "Reading the data:");
+  if (FRAME_KEYS.includes(key))
+    return option.helpGroup("Frames:").argParser<unknown>(schema.type === "array" ? numbers : integer);
   if ("enum" in schema) return option.choices(schema.enum);
   if (schema.type === "integer") return option.argParser(schema.minimum === 0 ? seed : integer);
   // Only the reader knows whether the comma of -200,0 is a decimal mark.
@@ -56,7 +70,7 @@ export function addDataFlags(command: Command): Command {
   const options = [
     new Option("--suite <name|file>", "a list of tasks (default: quick)"),
     new Option("--datasets <names>", "data sets of the catalogue; with --suite, they narrow it").argParser(list),
-    new Option("--data <file>", "a file of your own: CSV, text, xlsx, Parquet, JSON Lines, .tsf or .npy"),
+    new Option("--data <file>", "a file of your own: CSV, text, xlsx, Parquet, JSON Lines, .tsf, .npy or frames"),
     new Option("--lookback <steps>", "the history that a plugin sees (default: chosen to fit)").argParser(integer),
     new Option("--horizons <steps>", "how far to forecast; with --suite, they narrow it").argParser(integerList),
   ];

@@ -1,5 +1,6 @@
 export { type NdArray, sizeOf } from "./array.js";
 export { InputError, messageOf, nearestName, unknownName } from "./errors.js";
+export type * from "./frame-scores.js";
 export * from "./plugin.js";
 export { createRandom, type Random } from "./random.js";
 export * from "./record.js";

@@ -1,4 +1,5 @@
 // What the tracks add to a record.
+import type { FrameScores } from "./frame-scores.js";
 
 /** What a task asks beyond its data and its window. Records rank together only if it agrees. */
 export interface TrackSettings {
@@ -55,5 +56,7 @@ export interface TrackScores {
   readonly imputation?: ImputationScores;
   /** On the online track, for a plugin that has `observe`. */
   readonly online?: OnlineSummary;
+  /** On the grid track. */
+  readonly frames?: FrameScores;
   readonly explanations?: readonly ExplanationSummary[];
 }

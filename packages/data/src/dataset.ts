@@ -60,6 +60,8 @@ export interface Dataset {
     readonly width: number;
     readonly mean: number;
     readonly deviation: number;
+    /** In original units: the values from which a pixel counts as an event. */
+    readonly thresholds?: readonly number[];
   };
   /** Data rows in the file, before gaps were filled and repeats merged. */
   readonly fileRows?: number;
@@ -88,7 +90,7 @@ export function createDataset(parts: Content & Pick<Dataset, "name"> & Partial<D
 function hashOf({ channels, series, covariates, graph, grid, sharedScale }: Content): string {
   const categories = COVARIATE_ROLES.map((role) => (covariates?.[role] ?? []).map(({ labels }) => labels?.length ?? 0));
   const edges = graph && [graph.sources, graph.targets, graph.weights];
-  const frame = grid && [grid.height, grid.width, grid.mean, grid.deviation];
+  const frame = grid && [grid.height, grid.width, grid.mean, grid.deviation, grid.thresholds];
   const hash = createHash("sha256").update(JSON.stringify([channels.length, categories, edges, frame]));
   if (sharedScale) hash.update("shared scale");
   for (const one of series) {

@@ -3,6 +3,9 @@ import { InputError } from "@stratacast/core";
 import { defaultFolders, obtain } from "./catalogue/download.js";
 import { type CatalogueEntry, type CatalogueFile, catalogueEntry } from "./catalogue/entries.js";
 import { type Content, createDataset, type Dataset, DEFAULT_SPLIT, type Remarks } from "./dataset.js";
+import type { FrameFile } from "./frames/events.js";
+import { frameOptionProperties } from "./frames/options.js";
+import { readFrames } from "./frames/read.js";
 import { formatSplit, parseSplit } from "./protocol/split.js";
 import { readBytes } from "./read/bytes.js";
 import { graphFromMatrix } from "./read/graph.js";
@@ -26,18 +29,19 @@ export async function loadDataset(source: DataSource, { baseFolder, progress }: 
   }
   const entry = dataset === undefined ? undefined : catalogueEntry(dataset);
   const options = withDefaults(given, entry?.options);
-  const split = formatSplit(parseSplit(options.split ?? DEFAULT_SPLIT));
+  const split = options.split === undefined ? undefined : formatSplit(parseSplit(options.split));
   const remarks: Remarks = { notes: [], warnings: [] };
-  const content = entry
+  const content: Content & { readonly split?: string } = entry
     ? await readEntry(entry, options, remarks, progress)
     : await readOwnFile(data as string, baseFolder, options, remarks);
-  const period = options.period ?? (entry ? entry.period : content.step && seasonOf(content.step));
+  const period =
+    options.period ?? (entry ? entry.period : content.step && !content.grid ? seasonOf(content.step) : undefined);
   const read = createDataset({
     ...content,
     ...remarks,
     name: name ?? entry?.name ?? basename(data as string).replace(/(?<=.)\.\w+(\.gz)?$/i, ""),
     period: period === 1 ? undefined : period,
-    split,
+    split: split ?? content.split ?? DEFAULT_SPLIT,
   });
   return applyTrackOptions(read, source, baseFolder);
 }
@@ -55,7 +59,10 @@ async function readOwnFile(
   options: ReadingOptions,
   remarks: Remarks,
 ): Promise<Content> {
-  const bytes = await readBytes(baseFolder === undefined ? path : resolve(baseFolder, path));
+  const located = baseFolder === undefined ? path : resolve(baseFolder, path);
+  const frames = await readFrames(located, options, remarks);
+  if (frames) return frames;
+  const bytes = await readBytes(located);
   const content = await (await import("./read/formats.js")).readContent(bytes, path, options, remarks);
   checkValues(content, remarks);
   return content;
@@ -73,8 +80,18 @@ async function readEntry(
     const idle = Object.keys(options).find(
       (key) => key in readingOptionProperties && !["period", "split"].includes(key),
     );
-    if (idle) throw new InputError(`${entry.name} is generated, not read, so its "${idle}" cannot be set.`);
-    return { ...(entry.generate?.() as Content), window };
+    const kind = entry.frames ? "a fixed task" : "generated, not read";
+    if (idle) throw new InputError(`${entry.name} is ${kind}, so its "${idle}" cannot be set.`);
+    if (!entry.frames) return { ...(entry.generate?.() as Content), window };
+    const files: FrameFile[] = [];
+    for (const file of entry.frames.files) {
+      const bytes = await obtain(file, defaultFolders(), progress);
+      files.push({ path: file.path, read: async () => bytes });
+    }
+    return { ...(await entry.frames.read(files, remarks)), window };
+  }
+  if (Object.keys(options).some((key) => key in frameOptionProperties)) {
+    throw new InputError(`${entry.name} is a table, and takes none of the flags for frames.`);
   }
   const { readContent } = await import("./read/formats.js");
   const read = async (file: CatalogueFile, how: ReadingOptions): Promise<Content> =>

@@ -162,6 +162,10 @@ function figuresOf(record: ScoredRecord): Record<"fixed" | "scores", Map<string,
     if (imputation) scores.set(`imputation.model.${name}`, imputation.model?.[name] ?? null);
     if (originalUnits) scores.set(`originalUnits.${name}`, originalUnits[name]);
   }
+  for (const name of ["csi", "hss", "pod", "far", "csiPool4", "csiPool16", "ssim"] as const) {
+    if (record.frames) scores.set(`frames.${name}`, record.frames[name]);
+  }
+  for (const { threshold, csi } of record.frames?.thresholds ?? []) scores.set(`frames.csi at ${threshold}`, csi);
   for (const kind of ["strata", "priorStrata"] as const) {
     for (const [index, { count, mse }] of record[kind].entries()) {
       fixed.set(`${kind}[${index}].count`, count);

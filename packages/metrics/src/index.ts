@@ -6,6 +6,7 @@ export {
   profileDifficulty,
   profileInstances,
 } from "./difficulty/profile.js";
+export { FrameScorer } from "./frames/scorer.js";
 export { createScorer, type Scorer } from "./scoring/scorer.js";
 export { describeWelch } from "./spectral/welch.js";
 export { compareToLeader, type Gap, type ModelBlocks } from "./statistics/gaps.js";

@@ -42,7 +42,7 @@ function datasets(): Entry[] {
   return catalogue.map((entry) => {
     const { name, description, licence, credit, period, lookback, horizon, file } = entry;
     const available = isAtHand(entry);
-    const state = !file?.url ? "built in" : available ? "on this machine" : "downloaded on first use";
+    const state = !file?.url && !entry.frames ? "built in" : available ? "on this machine" : "downloaded on first use";
     return {
       facts: { name, description, licence, credit, period, lookback, horizon, available, ...file },
       lines: [

@@ -62,7 +62,7 @@ const base = openObject(
       candidates: listOf(openObject({ options: optionsByPlugin, validationMse: figure }, { error: text })),
       winner: count,
     }),
-    imported: openObject({ file: text, sha256: text }),
+    imported: openObject({ file: text, sha256: text }, { originalUnits: boolean }),
     suite: text,
     published: mapOf(number),
     period: positive,
@@ -93,12 +93,35 @@ const explanation = openObject(
   },
   { labels: listOf(text) },
 );
+const events = { csi: number, hss: number, pod: number, far: number };
+const frames = openObject({
+  ...events,
+  range: listOf(number, 2),
+  thresholds: listOf(openObject({ threshold: number, ...events })),
+  csiByLead: curve,
+  csiPool4: figure,
+  csiPool16: figure,
+  ssim: figure,
+  samples: listOf(
+    openObject({
+      series: text,
+      origin: count,
+      height: { ...positive, maximum: 1024 },
+      width: { ...positive, maximum: 1024 },
+      leads: listOf(positive),
+      last: text,
+      truth: text,
+      forecast: text,
+    }),
+  ),
+});
 const trackScores = openObject(
   {},
   {
     originalUnits: errors,
     imputation: openObject({ values: count, reference: errors }, { model: errors }),
     online: openObject({ releases: count, windows: count, observeSeconds: number }),
+    frames,
     explanations: listOf(explanation),
   },
 );

@@ -32,8 +32,10 @@ function findFile(file: CatalogueFile, folders: Folders): string | undefined {
 }
 
 /** Whether a data set can be read with no download. */
-export function isAtHand({ file, adjacency = file }: CatalogueEntry): boolean {
-  return [file, adjacency].every((one) => !one || findFile(one, defaultFolders()) !== undefined);
+export function isAtHand({ file, adjacency = file, frames }: CatalogueEntry): boolean {
+  return [file, adjacency, ...(frames?.files ?? [])].every(
+    (one) => !one || findFile(one, defaultFolders()) !== undefined,
+  );
 }
 
 const sha256Of = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");

@@ -1,5 +1,7 @@
 import { unknownName } from "@stratacast/core";
-import type { Content, Window } from "../dataset.js";
+import type { Content, Remarks, Window } from "../dataset.js";
+import { frameEntries } from "../frames/entries.js";
+import type { FrameFile } from "../frames/events.js";
 import type { ReadingOptions } from "../source.js";
 import { HOUR, MINUTE, type Step } from "../time/step.js";
 import { generatedEntries } from "../tracks/generated.js";
@@ -20,8 +22,12 @@ export interface CatalogueEntry extends Window {
   readonly credit: string;
   /** Steps per season. */
   readonly period?: number;
-  /** An entry has either a file, or a function that makes the same data at every call. */
+  /** An entry has a file, frames, or a function that makes the same data at every call. */
   readonly file?: CatalogueFile;
+  readonly frames?: {
+    readonly files: readonly CatalogueFile[];
+    read(files: readonly FrameFile[], remarks: Remarks): Promise<Content>;
+  };
   generate?(): Content;
   /** A square matrix of edge weights between the channels. */
   readonly adjacency?: CatalogueFile;
@@ -368,6 +374,7 @@ export const catalogue: readonly CatalogueEntry[] = [
     "1855ef465246d2afaf1c91d7d2f03b7cb9678a65e84309c8350ef7223737e16c",
   ),
   ...generatedEntries,
+  ...frameEntries,
 ];
 
 /** The entry of this name, in any case. */

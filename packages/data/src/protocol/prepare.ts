@@ -99,7 +99,8 @@ function checkTruth(dataset: Dataset, test: TestWindows, { horizon }: Window, sc
 }
 
 function shortSeriesWarning(dataset: Dataset, borders: readonly Borders[], window: Window): string | undefined {
-  if (dataset.split.startsWith("series:")) return undefined;
+  // Whole series, or whole events of frames, are meant to have no test window.
+  if (dataset.split.startsWith("series:") || (dataset.grid && dataset.split.startsWith("dates:"))) return undefined;
   const short = dataset.series.filter((_, index) => {
     const { validation, test } = borders[index];
     const { count } = originsOf(borders[index], "test", window);

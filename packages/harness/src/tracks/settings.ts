@@ -64,7 +64,11 @@ export function chooseTrack(
     if (source.graph !== undefined) refuse("--graph", "graph");
     if (source.neighbours !== undefined) refuse("--neighbours", "graph");
   }
-  if (track === "grid" && !dataset.grid) throw new InputError(`${dataset.name} holds no frames for the grid track.`);
+  if (track === "grid" && !dataset.grid) {
+    throw new InputError(
+      `${dataset.name} holds no frames for the grid track. To read a file as frames, give --frame-range.`,
+    );
+  }
   if (track === "online" && dataset.series.length > 1) {
     // Series are forecast one after another, so the end of one would be learned before the start of the next.
     throw new InputError(

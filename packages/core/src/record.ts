@@ -108,7 +108,7 @@ export interface RecordBase {
   readonly configuration: Configuration;
   readonly tuning?: Tuning;
   /** Present when the forecasts were made elsewhere and only scored here. */
-  readonly imported?: { readonly file: string; readonly sha256: string };
+  readonly imported?: { readonly file: string; readonly sha256: string; readonly originalUnits?: boolean };
   /** The suite's name or path, as it was typed. */
   readonly suite?: string;
   readonly published?: PublishedFigures;

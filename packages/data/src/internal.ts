@@ -1,2 +1,2 @@
 // What our other packages need. Not public: any release may change them.
-export {};
+export { NpyFile } from "./read/npy-file.js";

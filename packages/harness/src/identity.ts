@@ -25,7 +25,9 @@ export function identify(run: Omit<RunDescription, "id">): RunDescription {
   const overrides = configuration === "tuned" ? undefined : run.overrides;
   const backend = settings.backend ?? "compiled";
   const parts = { taskId, dataset, plugin, pluginSource, variant, configuration, overrides, seed, backend };
-  return { format, protocol, id: shortHash({ ...parts, scoring: settings.scoring }), ...rest };
+  // Imported forecasts never replace a run of a plugin that has their name.
+  const isImported = run.imported && true;
+  return { format, protocol, id: shortHash({ ...parts, scoring: settings.scoring, isImported }), ...rest };
 }
 
 const LONGEST_NAME_PART = 40;

@@ -4,6 +4,7 @@ export type { Job, JobResult, Validated } from "./job.js";
 export { type DataSelection, type SelectedTask, selectTasks } from "./plan/tasks.js";
 export { createForecaster, listPlugins, loadPlugin, type PluginListing } from "./plugins.js";
 export { testDataOf } from "./run/test-data.js";
+export { type ScoreRequest, score } from "./score/score.js";
 export type { Host, Log } from "./services.js";
 export { AtomicFile, writeAtomically } from "./store/atomic-file.js";
 export { readRecords } from "./store/records.js";

@@ -4,6 +4,8 @@ import { dataSourceSchema, readingOptionProperties } from "@stratacast/data";
 import type { BenchRequest } from "./bench.js";
 import type { ExecutionSettings } from "./executor.js";
 import type { ForecastRequest } from "./forecast/forecast.js";
+import type { DataSelection } from "./plan/tasks.js";
+import type { ScoreRequest } from "./score/score.js";
 import { trackChoiceProperties } from "./tracks/settings.js";
 import type { TuneRequest } from "./tune.js";
 import type { VerifyRequest } from "./verify.js";
@@ -32,14 +34,18 @@ const execution: Properties<ExecutionSettings> = {
   queue: { type: "string" },
 };
 
-const bench: Properties<BenchRequest> = {
-  plugins: listOf({}),
+const selection: Properties<DataSelection> = {
   suite: text,
   datasets: listOf(text),
   data: text,
   reading: { type: "object", properties: readingOptionProperties, additionalProperties: false },
   lookback: positive,
   horizons: listOf(positive),
+  ...trackChoiceProperties,
+};
+
+const bench: Properties<BenchRequest> = {
+  plugins: listOf({}),
   variants: listOf(text),
   seeds: listOf(seed),
   backend,
@@ -51,7 +57,7 @@ const bench: Properties<BenchRequest> = {
   shard: text,
   threads: positive,
   explain: { type: "boolean" },
-  ...trackChoiceProperties,
+  ...selection,
   ...givenOptions,
   ...execution,
 };
@@ -61,6 +67,20 @@ export const checkBenchRequest = checker<BenchRequest>(bench);
 export const checkTuneRequest = checker<TuneRequest>(
   { ...bench, grid: listOf(text, 0), validationOnly: { type: "boolean" } },
   ["grid"],
+);
+
+export const checkScoreRequest = checker<ScoreRequest>(
+  {
+    forecasts: text,
+    name: text,
+    originalUnits: { type: "boolean" },
+    truth: text,
+    seed,
+    predictability: predictabilitySettingsSchema,
+    out: text,
+    ...selection,
+  },
+  ["forecasts", "name"],
 );
 
 export const checkVerifyRequest = checker<VerifyRequest>(

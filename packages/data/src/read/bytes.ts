@@ -25,8 +25,12 @@ export async function readBytes(path: string): Promise<Buffer> {
     }
     return Buffer.concat(chunks);
   } catch (error) {
-    throw new InputError(`Cannot read ${path}: ${REASONS[codeOf(error)] ?? messageOf(error).replace(/\.$/, "")}.`);
+    throw unreadable(path, error);
   }
+}
+
+export function unreadable(path: string, error: unknown): InputError {
+  return new InputError(`Cannot read ${path}: ${REASONS[codeOf(error)] ?? messageOf(error).replace(/\.$/, "")}.`);
 }
 
 const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";

@@ -33,12 +33,25 @@ export interface NpyArray {
   at(...indices: number[]): number;
 }
 
-/** Opens a NumPy array of any shape, in place. */
-export function openNpy(bytes: Buffer): NpyArray {
+/** How the elements of a .npy file lie. */
+export interface NpyLayout {
+  readonly shape: readonly number[];
+  /** The byte at which they start. */
+  readonly offset: number;
+  /** Bytes per element. */
+  readonly width: number;
+  readonly isColumnMajor: boolean;
+  elementAt(view: DataView, byte: number): number;
+}
+
+export const LONGEST_NPY_HEADER = 1 << 16;
+
+/** Reads the header at the start of `bytes`, and checks that a file of `fileBytes` holds all that it promises. */
+export function npyLayout(bytes: Buffer, fileBytes: number): NpyLayout {
   const damaged = new InputError("The .npy file is damaged or cut short. Save it again with numpy.save.");
   if (bytes.length < 12) throw damaged;
   const [from, length] = bytes[6] === 1 ? [10, bytes.readUInt16LE(8)] : [12, bytes.readUInt32LE(8)];
-  const header = bytes.toString("latin1", from, from + Math.min(length, 1 << 16));
+  const header = bytes.toString("latin1", from, from + Math.min(length, LONGEST_NPY_HEADER));
   const descriptor = /'descr':\s*(?:'([^']*)'|\[)/.exec(header);
   const order = /'fortran_order':\s*(True|False)/.exec(header)?.[1];
   const sizes = /'shape':\s*\(([\d\s,L]*)\)/.exec(header)?.[1];
@@ -50,21 +63,30 @@ export function openNpy(bytes: Buffer): NpyArray {
     throw new InputError(`The array holds ${kind}. Save plain numbers: numpy.save(path, array.astype(float)).`);
   }
   const shape = (sizes.match(/\d+/g) ?? []).map(Number);
-  const width = Number(type[1]);
-  checkLimit("cells", sizeOf(shape));
-  if (!(from + length + sizeOf(shape) * width <= bytes.length)) throw damaged;
+  const [offset, width] = [from + length, Number(type[1])];
+  if (!(offset + sizeOf(shape) * width <= fileBytes)) throw damaged;
   if (sizeOf(shape) === 0) throw new InputError("The array is empty.");
-  const view = new DataView(bytes.buffer, bytes.byteOffset + from + length);
-  const strides = shape.map(
-    (_, axis) => width * sizeOf(order === "True" ? shape.slice(0, axis) : shape.slice(axis + 1)),
-  );
+  return {
+    shape,
+    offset,
+    width,
+    isColumnMajor: order === "True",
+    elementAt: (view, byte) => get(view, byte, endian !== ">"),
+  };
+}
+
+/** Opens a NumPy array of any shape, in place. */
+export function openNpy(bytes: Buffer): NpyArray {
+  const { shape, offset, width, isColumnMajor, elementAt } = npyLayout(bytes, bytes.length);
+  checkLimit("cells", sizeOf(shape));
+  const view = new DataView(bytes.buffer, bytes.byteOffset + offset);
+  const strides = shape.map((_, axis) => width * sizeOf(isColumnMajor ? shape.slice(0, axis) : shape.slice(axis + 1)));
   return {
     shape,
     at: (...indices) =>
-      get(
+      elementAt(
         view,
-        strides.reduce((offset, stride, axis) => offset + stride * indices[axis], 0),
-        endian !== ">",
+        strides.reduce((byte, stride, axis) => byte + stride * indices[axis], 0),
       ),
   };
 }

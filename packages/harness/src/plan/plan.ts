@@ -86,7 +86,9 @@ function changesAny(given: OptionsByPlugin, layers: Layers, listed: OptionsByPlu
   );
 }
 
-function withoutDefaults(settings: Partial<PredictabilitySettings>): Partial<PredictabilitySettings> | undefined {
+export function withoutDefaults(
+  settings: Partial<PredictabilitySettings>,
+): Partial<PredictabilitySettings> | undefined {
   const changed = Object.entries(settings).filter(
     ([key, value]) => value !== undefined && value !== DEFAULT_PREDICTABILITY[key as keyof PredictabilitySettings],
   );

@@ -59,7 +59,7 @@ describe("a board", () => {
       "a [custom, rho=1]",
       "a [custom, rho=2]",
       "a [tuned]",
-      "b [imported]",
+      "b [imported, unaudited]",
       "c [v1.0.0]",
       "c [v2.0.0]",
     ]);

@@ -14,7 +14,10 @@ export function overridesOf(record: RunRecord): string[] {
 }
 
 function label(record: RunRecord, details: readonly string[] = []): string {
-  const marks = [record.configuration === "default" ? "" : record.configuration, record.imported ? "imported" : ""];
+  const marks = [
+    record.configuration === "default" ? "" : record.configuration,
+    record.imported ? "imported, unaudited" : "",
+  ];
   const brackets = [...marks, ...details].filter(Boolean).join(", ");
   return `${record.plugin}${record.variant ? ` (${record.variant})` : ""}${brackets ? ` [${brackets}]` : ""}`;
 }

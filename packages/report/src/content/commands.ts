@@ -28,8 +28,9 @@ function taskFlags(record: RunRecord): string[] {
   const { dataset, name: _, ...reading } = record.source;
   const { targetsOnly, ...trackSettings } = record.trackSettings ?? {};
   const track = record.track !== "standard" || targetsOnly ? record.track : undefined;
+  const variants = record.imported ? undefined : (record.variant ?? "plain");
   const data = needsSuite(record)
-    ? { suite: record.suite, datasets: record.dataset, variants: record.variant ?? "plain", hide: reading.hide }
+    ? { suite: record.suite, datasets: record.dataset, variants, hide: reading.hide }
     : { datasets: dataset, ...sorted(reading), track, ...trackSettings };
   const scoring: Readonly<Record<string, Json | undefined>> = record.settings.scoring ?? {};
   return [
@@ -49,14 +50,18 @@ function setFlags({ record }: Entry): string[] {
   return record.configuration === "paper" ? [] : overridesOf(record).flatMap((override) => ["--set", override]);
 }
 
-function commandFor(entries: readonly Entry[]): string[] {
+function scoreCommand(record: RunRecord): string[] {
+  const { plugin: name, imported, seed } = record;
+  const own = { forecasts: imported?.file, name, originalUnits: imported?.originalUnits, seed: seed || undefined };
+  return ["score", ...flags(own), ...taskFlags(record)];
+}
+
+function commandsFor(entries: readonly Entry[]): string[][] {
   const [first] = entries;
   const { record } = first;
-  if (record.imported) {
-    return ["score", ...flags({ forecasts: record.imported.file, name: record.plugin }), ...taskFlags(record)];
-  }
+  if (record.imported) return first.runs.map(scoreCommand);
   const plugins = entries.map((entry) => entry.record.pluginSource ?? entry.record.plugin);
-  return ["bench", ...taskFlags(record), ...flags({ plugins }), ...runFlags(first), ...setFlags(first)];
+  return [["bench", ...taskFlags(record), ...flags({ plugins }), ...runFlags(first), ...setFlags(first)]];
 }
 
 /** Shell commands that repeat every row of a task. Rows that differ only in their plugin share one. */
@@ -64,5 +69,7 @@ export function repeatCommands(task: TaskBoard): string[] {
   const entries = sortBy(allEntries(task), (entry) => [entry.model]);
   const shared = (entry: Entry): string =>
     canonical([taskFlags(entry.record), runFlags(entry), setFlags(entry), entry.record.imported && entry.model]);
-  return groupBy(entries, shared).map((group) => ["pnpm", "stratacast", ...commandFor(group)].map(quote).join(" "));
+  return groupBy(entries, shared)
+    .flatMap(commandsFor)
+    .map((words) => ["pnpm", "stratacast", ...words].map(quote).join(" "));
 }

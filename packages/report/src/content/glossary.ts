@@ -54,7 +54,7 @@ export const GLOSSARY: readonly (readonly [term: string, meaning: string])[] = [
   ],
   [
     "Marks",
-    "An unmarked model ran with its defaults. [tuned]: options chosen on validation. [custom]: options set by the user. [imported]: forecasts made elsewhere. [paper]: a paper's own settings, never ranked.",
+    "An unmarked model ran with its defaults. [tuned]: options chosen on validation. [custom]: options set by the user. [imported, unaudited]: forecasts made elsewhere, which could not be checked for look-ahead. [paper]: a paper's own settings, never ranked.",
   ],
   [
     "Fidelity",

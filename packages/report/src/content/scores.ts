@@ -76,12 +76,17 @@ export const FIT_TIME: Measure = {
   name: "fit_seconds",
   label: "Fit",
   format: duration,
-  of: (run) => run.timings.fitSeconds,
+  of: (run) => (run.imported ? null : run.timings.fitSeconds),
 };
 
 export const COSTS: readonly Measure[] = [
   FIT_TIME,
-  { name: "predict_seconds", label: "Predict", format: duration, of: (run) => run.timings.predictSeconds },
+  {
+    name: "predict_seconds",
+    label: "Predict",
+    format: duration,
+    of: (run) => (run.imported ? null : run.timings.predictSeconds),
+  },
   OBSERVE_TIME,
   { name: "parameters", label: "Parameters", format: count, of: (run) => run.parameters },
 ];

@@ -1,0 +1,72 @@
+import { resolve } from "node:path";
+import { InputError } from "@stratacast/core";
+import type { PreparedData } from "@stratacast/data";
+import { NpyFile } from "@stratacast/data/internal";
+import type { TaskData } from "../run/data-cache.js";
+
+const LAYOUT = "[windows, horizon, channels]";
+
+/** A user's array with a value for each test window, step and channel. */
+export class ImportedArray {
+  private constructor(
+    readonly file: NpyFile,
+    /** Its path, as it was typed. */
+    readonly name: string,
+  ) {}
+
+  static async open(cwd: string, name: string): Promise<ImportedArray> {
+    const file = await NpyFile.open(resolve(cwd, name), name);
+    const { shape } = file;
+    if (shape.length === 2 || shape.length === 3) return new ImportedArray(file, name);
+    const remedy = shape.length === 4 ? " If its first axis counts batches, join them with numpy.concatenate." : "";
+    throw new InputError(`${name} has the shape [${shape.join(", ")}], but must be ${LAYOUT}.${remedy}`);
+  }
+
+  get horizon(): number {
+    return this.file.shape[1];
+  }
+
+  /** Refuses any shape but the task's. Nothing is cut or padded to fit. */
+  checkShape({ dataset, prepared: { task, test } }: TaskData): void {
+    const [windows, horizon, channels = 1] = this.file.shape;
+    if (windows === test.count && horizon === task.horizon && channels === task.channels) return;
+    const refuse = (problem: string): never => {
+      throw new InputError(`${this.name} ${problem}`);
+    };
+    const where = `${dataset.name} at horizon ${task.horizon}`;
+    const shapes = `has the shape [${this.file.shape.join(", ")}], but ${where} needs [${test.count}, ${task.horizon}, ${task.channels}]: ${LAYOUT}.`;
+    if (horizon === task.channels && channels !== task.channels) {
+      refuse(`${shapes} If its last two axes are swapped, save array.transpose(0, 2, 1).`);
+    }
+    if (horizon !== task.horizon) refuse(`${shapes} Drop --horizons to take the array's.`);
+    if (channels !== task.channels) refuse(`${shapes} --target names the columns that were forecast.`);
+    const counts = `holds ${windows} windows, but ${where} has ${test.count} test windows`;
+    refuse(
+      windows < test.count
+        ? `${counts}: ${test.count - windows} were dropped. Forecast every window, at stride 1 and with ` +
+            "drop_last=False. If the data was split otherwise, give --split."
+        : `${counts}. Give the test windows alone. If the data was split otherwise, give --split.`,
+    );
+  }
+}
+
+/** Puts the values of consecutive windows, from `firstId` on, from original into scaled units. */
+export function toScaled(values: Float64Array, firstId: number, { task, test, scaling }: PreparedData): Float64Array {
+  const size = task.horizon * task.channels;
+  const scaled = new Float64Array(values.length);
+  for (const span of test.spans) {
+    const { mean, deviation } = scaling.series[span.series].values;
+    const end = Math.min(values.length, (span.firstId + span.count - firstId) * size);
+    for (let at = Math.max(0, span.firstId - firstId) * size; at < end; at++) {
+      scaled[at] = (values[at] - mean[at % task.channels]) / deviation[at % task.channels];
+    }
+  }
+  return scaled;
+}
+
+/** Where element `at` of the windows from `firstId` on lies, as NumPy would index it. */
+export function placeOf(at: number, firstId: number, { dataset, prepared: { task } }: TaskData): string {
+  const [row, channel] = [Math.floor(at / task.channels), at % task.channels];
+  const indices = [firstId + Math.floor(row / task.horizon), row % task.horizon, channel];
+  return `[${indices.join(", ")}] (channel ${JSON.stringify(dataset.channels[channel])})`;
+}

@@ -1,0 +1,124 @@
+import { resolve } from "node:path";
+import { InputError, type PredictabilitySettings, type ScoredRecord } from "@stratacast/core";
+import { identify } from "../identity.js";
+import { describeTask } from "../plan/describe.js";
+import { withoutDefaults } from "../plan/plan.js";
+import { type DataSelection, type SelectedTask, suiteOf, tasksOf } from "../plan/tasks.js";
+import { checkScoreRequest } from "../requests.js";
+import type { TaskData } from "../run/data-cache.js";
+import { defaultBatchSize } from "../run/passes.js";
+import { recordBase } from "../run/run-job.js";
+import { CLOCK, CWD, createServices, DATA, type Host, LOG, type Services, SIGNAL } from "../services.js";
+import { folderStore, NO_STORE } from "../store/folder-store.js";
+import { trackScorer } from "../tracks/scores.js";
+import { ImportedArray, placeOf, toScaled } from "./imported-array.js";
+import { checkTruth, suspicions } from "./suspicions.js";
+
+export interface ScoreRequest extends DataSelection {
+  /** A .npy file of [windows, horizon, channels], with every test window in time order. */
+  readonly forecasts: string;
+  /** The model's name on the leaderboard. */
+  readonly name: string;
+  /** The arrays are in the data's own units, not scaled. */
+  readonly originalUnits?: boolean;
+  /** A .npy file of the targets that the other program used. They must be this task's. */
+  readonly truth?: string;
+  /** Tells apart several runs of one model; 0 by default. */
+  readonly seed?: number;
+  readonly predictability?: Partial<PredictabilitySettings>;
+  /** The record is written under this folder. Without it, none is written. */
+  readonly out?: string;
+}
+
+const LONGEST_NAME = 60;
+
+/** Scores forecasts that were made elsewhere, as a run's would be. The record is marked as imported and unaudited. */
+export async function score(request: ScoreRequest, host?: Host): Promise<ScoredRecord> {
+  checkScoreRequest(request);
+  const name = request.name.trim();
+  if (name === "" || name.length > LONGEST_NAME || /\p{Cc}/u.test(name)) {
+    throw new InputError(`--name takes one line of 1 to ${LONGEST_NAME} characters, such as iTransformer.`);
+  }
+  const services = createServices(host);
+  const [cwd, clock] = [services.resolve(CWD), services.resolve(CLOCK)];
+  const forecasts = await ImportedArray.open(cwd, request.forecasts);
+  const truth = request.truth === undefined ? undefined : await ImportedArray.open(cwd, request.truth);
+  const { task, listing } = await theOneTask(services, request, forecasts);
+  const data = await services.resolve(DATA).task(task);
+  for (const array of [forecasts, truth]) array?.checkShape(data);
+  const store = request.out === undefined ? NO_STORE : await folderStore(resolve(cwd, request.out));
+
+  const startedAt = clock.seconds();
+  const originalUnits = request.originalUnits || undefined;
+  const scoring = withoutDefaults({ ...listing?.suite.predictability, ...request.predictability });
+  const run = identify({
+    plugin: name,
+    pluginVersion: "unknown",
+    options: {},
+    configuration: "default",
+    imported: { file: request.forecasts, sha256: await forecasts.file.sha256(), originalUnits },
+    suite: listing?.name,
+    ...describeTask(task, data.prepared),
+    seed: request.seed ?? 0,
+    settings: { scoring },
+  });
+
+  const scorer = data.scorer(scoring);
+  const further = trackScorer(task.track, data);
+  const { test, task: sizes } = data.prepared;
+  const batchSize = defaultBatchSize({ ...sizes, track: task.track });
+  for (let first = 0; first < test.count; first += batchSize) {
+    services.resolve(SIGNAL).throwIfAborted();
+    const ids = Int32Array.from({ length: Math.min(batchSize, test.count - first) }, (_, index) => first + index);
+    const read = async ({ file }: ImportedArray): Promise<Float64Array> => {
+      const values = await file.rows(first, ids.length);
+      return originalUnits ? toScaled(values, first, data.prepared) : values;
+    };
+    if (truth) checkTruth(truth.name, await read(truth), ids, data);
+    const values = finite(new Float32Array(await read(forecasts)), forecasts.name, first, data);
+    const point = { data: values, shape: [ids.length, sizes.horizon, sizes.channels] };
+    const input = test.input(ids);
+    scorer.add(input.history, point);
+    further.add(input, { point });
+  }
+
+  const doubts = await suspicions(forecasts, data, originalUnits === true);
+  for (const doubt of doubts) services.resolve(LOG).warn?.(doubt);
+  const scored: ScoredRecord = {
+    ...recordBase({ run }, clock.now(), [...data.dataset.warnings, ...data.prepared.warnings, ...doubts]),
+    status: "ok",
+    audit: { status: "unaudited", windows: 0, largestDifference: 0 },
+    timings: { fitSeconds: 0, predictSeconds: 0, totalSeconds: clock.seconds() - startedAt },
+    ...scorer.finish(),
+    ...further.finish(),
+  };
+  // The round trip drops what is undefined, so the record in memory equals the one that is stored.
+  const record: ScoredRecord = JSON.parse(JSON.stringify(scored));
+  await store.write(record);
+  return record;
+}
+
+async function theOneTask(
+  services: Services,
+  request: ScoreRequest,
+  forecasts: ImportedArray,
+): Promise<{ readonly task: SelectedTask; readonly listing: ReturnType<typeof suiteOf> }> {
+  if (request.suite === undefined && request.datasets === undefined && request.data === undefined) {
+    throw new InputError(`Say what ${forecasts.name} forecasts: --datasets NAME or --data FILE.`);
+  }
+  const selection = { ...request, horizons: request.horizons ?? [forecasts.horizon] };
+  const listing = suiteOf(services, selection);
+  const tasks = await tasksOf(services, selection, listing);
+  if (tasks.length === 1) return { task: tasks[0], listing };
+  throw new InputError(
+    `One file holds the forecasts of one task, but these flags select ${tasks.length}. Name one data set and one horizon.`,
+  );
+}
+
+function finite(values: Float32Array, name: string, firstId: number, data: TaskData): Float32Array {
+  const at = values.findIndex((value) => !Number.isFinite(value));
+  if (at < 0) return values;
+  throw new InputError(
+    `${name} holds ${values[at]} at ${placeOf(at, firstId, data)}. Every forecast must be finite: none is left out or filled in.`,
+  );
+}

@@ -189,7 +189,9 @@ it("an online plugin is scored on the forecasts that it made before it learned, 
     parts() {
       let level = 0;
       return {
-        observe: ({ ids }) => void (level += ids.length / 100),
+        observe({ ids }) {
+          level += ids.length / 100;
+        },
         predict: ({ origins }) => ({ point: filled([origins.length, HORIZON, 2], () => level) }),
       };
     },

@@ -115,7 +115,7 @@ function sniffSeparator(bytes: Buffer): string {
     sampleOf(rowsOf(head, separator, false), SNIFFED.rows).filter(({ cells }) => !/^\s*#/.test(String(cells[0])));
   const whole = sample(NONE);
   const alone = scoreOf(whole, NONE);
-  let best = { separator: NONE, score: 0 };
+  let best = { separator: NONE, score: 0, splitsAll: false };
   for (const separator of Object.values(NAMES).filter((character) => head.includes(character))) {
     const rows = sample(separator);
     const score = scoreOf(rows, separator);
@@ -124,7 +124,10 @@ function sniffSeparator(bytes: Buffer): string {
     const names = rows.filter(({ cells }) => cells.some((cell) => kindOf(cell) === "text"));
     const unnamed = names.length > 0 && !names.some(({ cells }) => cells.length === width);
     if (alone > 0.5 && (width === 1 || (separator === "," ? unnamed : separator === SPACE))) continue;
-    if (score > best.score * (separator === SPACE ? 1.2 : 1)) best = { separator, score };
+    // In lines such as north;south;1,5 the comma leaves a larger share of numbers, but it does not split the header.
+    if (separator === "," && best.splitsAll && rows[0]?.cells.length === 1) continue;
+    const splitsAll = width > 1 && rows.every(({ cells }) => cells.length === width);
+    if (score > best.score * (separator === SPACE ? 1.2 : 1)) best = { separator, score, splitsAll };
   }
   return best.separator;
 }

@@ -104,6 +104,10 @@ describe("a graph file", () => {
     },
   );
 
+  it("reads weights with a decimal comma", async () => {
+    expect((await read("source;target;weight\na;b;1,5\nb;c;0,25")).weights).toEqual([1.5, 0.25]);
+  });
+
   it.for([
     ["source,target\na,b\nb,d", /g\.csv: Line 3 has the node "d"/],
     ["a,b,1\nb,c,-1", /Line 2 has the weight "-1"/],

@@ -3,6 +3,7 @@ import { stringify } from "csv-stringify/sync";
 import { allEntries, overridesOf } from "./board/entries.js";
 import type { Board, Entry, StrataKind, TaskBoard } from "./board/types.js";
 import { meanOf, unique } from "./collections.js";
+import { FRAME_SCORES } from "./content/frame-tables.js";
 import {
   COSTS,
   FURTHER_SCORES,
@@ -47,6 +48,7 @@ function row(task: TaskBoard, entry: Entry): Fields {
     ORIGINAL_MAE,
     ...QUANTILE_SCORES,
     ...IMPUTATION_SCORES,
+    ...FRAME_SCORES,
     ...COSTS,
   ].map(({ name, of }) => [name, meanOf(runs, of)]);
   return {

@@ -16,7 +16,7 @@ export default definePlugin({
       radius: {
         type: "integer",
         minimum: 0,
-        default: 8,
+        default: 4,
         description: "Pixels on each side over which local motion is pooled; 0 moves the frame as a whole",
       },
     },

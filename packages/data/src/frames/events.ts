@@ -36,7 +36,7 @@ function within<Result>(path: string, read: () => Result): Result {
 /** The time in a name such as `201609281445_radar.pgm`; NaN if there is none. */
 function timeOf({ path }: FrameFile): number {
   const [, year, month, day, hour, minute, second = "00"] = STAMP.exec(basename(path)) ?? [];
-  return Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
+  return year ? Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`) : Number.NaN;
 }
 
 const framesOf = (files: readonly FrameFile[]): FrameEvent["frames"] =>

@@ -46,7 +46,9 @@ export async function readFrames(
   options: ReadingOptions,
   remarks: Remarks,
 ): Promise<(Content & { readonly split?: string }) | undefined> {
-  const given = Object.keys(options).filter((key) => key in readingOptionProperties);
+  const given = Object.keys(readingOptionProperties).filter(
+    (key) => options[key as keyof ReadingOptions] !== undefined,
+  );
   if (!options.frameRange) {
     const stray = given.find((key) => key in frameOptionProperties);
     if (stray) throw new InputError(`${flagOf(stray)} is for frames. ${RANGE_ADVICE}`);

@@ -104,8 +104,8 @@ export function errorByTimeChart(task: TaskBoard, scored: ScoredRecord): Chart[]
   return [{ title: "Error through the test period", note: "The thin grey line is seasonal naive.", spec }];
 }
 
-export function channelChart(task: TaskBoard, { diagnostics: { byChannel }, columns }: ScoredRecord): Chart[] {
-  if (byChannel.length < 2) return [];
+export function channelChart(task: TaskBoard, { diagnostics: { byChannel }, columns, frames }: ScoredRecord): Chart[] {
+  if (byChannel.length < 2 || frames) return [];
   const channels = byChannel.map(({ channel }) => printable(channel));
   const values = meanCurves(task, (run) => run.diagnostics.byChannel.map(({ mse }) => mse)).map(({ model, y }) => ({
     model: printable(model),

@@ -12,6 +12,7 @@ import {
   skillByStratumChart,
 } from "./errors.js";
 import { explanationCharts } from "./explanations.js";
+import { csiByLeadChart } from "./frames.js";
 import { costChart, taskWinsChart } from "./standings.js";
 
 export interface Panel {
@@ -36,6 +37,7 @@ export const PANELS: readonly Panel[] = [
         skillByStratumChart,
         errorByPChart,
         lurChart,
+        csiByLeadChart,
         errorByStepChart,
         errorByTimeChart,
         channelChart,

@@ -53,6 +53,10 @@ export const GLOSSARY: readonly (readonly [term: string, meaning: string])[] = [
     "For quantile forecasts: twice the pinball loss over the sum of the absolute targets, as a mean over levels (P50 and P90 risk are single levels); and the share of the targets inside the widest central interval.",
   ],
   [
+    "CSI, HSS, POD, FAR, SSIM",
+    "For frames, where a pixel at or above a threshold is an event. CSI is hits over hits, misses and false alarms; HSS is the gain in accuracy over chance; POD is the share of the events that were forecast; FAR is the share of the forecast events that did not come. Each is a mean over leads and thresholds. SSIM is structural similarity, 1 for equal frames.",
+  ],
+  [
     "Marks",
     "An unmarked model ran with its defaults. [tuned]: options chosen on validation. [custom]: options set by the user. [imported, unaudited]: forecasts made elsewhere, which could not be checked for look-ahead. [paper]: a paper's own settings, never ranked.",
   ],

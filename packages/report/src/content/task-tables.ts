@@ -4,6 +4,7 @@ import { allEntries } from "../board/entries.js";
 import type { Entry, RankedEntry, StrataKind, StratumBoard, TaskBoard, WrapperEffect } from "../board/types.js";
 import { groupBy, meanOf, sortBy, unique } from "../collections.js";
 import { count, difference, percent, range, score, signedPercent } from "../format.js";
+import { frameTables } from "./frame-tables.js";
 import {
   COSTS,
   FIT_TIME,
@@ -263,6 +264,7 @@ export function taskTables(task: TaskBoard): Table[] {
   const kinds: readonly StrataKind[] = ["strata", "priorStrata"];
   return [
     ...rankingTable(task),
+    ...frameTables(task),
     ...paperTable(task),
     ...wrapperTable(task),
     ...quantileTables(task),

@@ -17,6 +17,7 @@ import { summaryNotes, summaryTables } from "../content/summary-tables.js";
 import { taskTables } from "../content/task-tables.js";
 import { counted } from "../format.js";
 import { pageAssets } from "./assets.js";
+import { framesSection } from "./frames.js";
 import { html, type Markup } from "./markup.js";
 import { chartsMarkup, chooserMarkup, listMarkup, tableMarkup } from "./parts.js";
 
@@ -50,7 +51,7 @@ function taskSection(task: TaskBoard, index: number): Markup {
 <p id="task-${index + 1}">${describeTask(task)}</p>${leaders && html`<p class="finding">${leaders}</p>`}
 ${main.slice(0, 1).map(tableMarkup)}${listMarkup(taskNotes(task))}${main.slice(1).map(tableMarkup)}
 ${further.length > 0 && html`<details class="more"><summary>Skill and gaps by stratum, further scores and cost</summary>${further.map(tableMarkup)}</details>`}
-${PANELS.map((panel) => panelSection(panel, task))}
+${framesSection(task)}${PANELS.map((panel) => panelSection(panel, task))}
 <details class="more"><summary>Protocol, and how to repeat this</summary>${listMarkup([...describeProtocol(task), ...taskWarnings(task)])}
 ${repeatCommands(task).map((command) => html`<pre>${command}</pre>`)}</details>
 </details>\n`;

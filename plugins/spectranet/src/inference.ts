@@ -70,19 +70,9 @@ export function latentInference(weights: Weights, generator: Generator, fitRate:
           objective[window] = next.objective[window];
           latent.set(trial.subarray(from, to), from);
           gradient.set(next.gradient.subarray(from, to), from);
-          rates[window] *= Number(process.env.GROW ?? 1);
         } else rates[window] /= 2;
       }
     }
-    if (process.env.DBG && Math.random() < 0.01)
-      console.error(
-        "obj",
-        objective.reduce((a, b) => a + b) / windows,
-        "z2/2",
-        latent.reduce((a, b) => a + (b * b) / 2, 0) / windows,
-        "rate",
-        rates.reduce((a, b) => a + b) / windows,
-      );
     return { data: latent, shape };
   }
 

@@ -70,7 +70,6 @@ export class SpectraNet implements Forecaster {
         if (!Number.isFinite(trainLoss)) {
           throw new Error(`Training diverged: the loss is ${trainLoss}. Lower spectranet.learningRate.`);
         }
-        if (process.env.DBG && step % 100 === 0) console.error(step, trainLoss);
         context.progress({ fraction: (step + 1) / options.steps, trainLoss });
       }
     } finally {
@@ -84,7 +83,7 @@ export class SpectraNet implements Forecaster {
     const { latentSize } = this.generator;
     const whole = withTargets(task, batch);
     for (let at = 0; at < whole.values.data.length; at++) whole.values.data[at] += TRAINING_NOISE * random.normal();
-    const windows = scaled(whole, task.lookback, options.normalize);
+    const windows = scaled(whole, task.lookback, options);
     const evidence = options.fitFuture ? windows : { ...windows, mask: historyOf(task, batch).mask };
     const start = stack(Array.from(batch.ids, (id) => latents.get(id) ?? randomLatent(latentSize, random)));
     const latent = await this.inference.fit(start, evidence, options.trainIterations);
@@ -103,7 +102,7 @@ export class SpectraNet implements Forecaster {
       const fit = await inChunks({ history, latent, ...(mask && { mask }) }, WINDOWS_PER_FIT, async (chunk) => {
         context.signal.throwIfAborted();
         const seen = historyOf(task, { history: chunk.history, mask: chunk.mask });
-        const windows = scaled(seen, task.lookback, options.normalize);
+        const windows = scaled(seen, task.lookback, options);
         const fitted = await this.inference.fit(chunk.latent, windows, options.iterations);
         return this.render.run({ ...windows, latent: fitted });
       });

@@ -1,6 +1,7 @@
 // Whole windows, history then horizon, in the generator's units.
 import type { ForecastInput, LabelledBatch, NdArray, Task } from "@stratacast/core";
 import type { Evidence } from "./inference.js";
+import type { Options } from "./options.js";
 
 export interface Windows extends Evidence {
   /** Both [B, 1, channels]: a value in the task's units is `values * deviation + mean`. */
@@ -38,7 +39,7 @@ export function withTargets(task: Task, { history, mask, target, targetMask }: L
  * Scales each window and channel by its observed history, or with `normalize` off by nothing, and zeroes what the mask
  * leaves out. The horizon never enters the statistics, which would hand the forecast the sum of its own targets.
  */
-export function scaled({ values, mask }: Evidence, lookback: number, normalize: boolean): Windows {
+export function scaled({ values, mask }: Evidence, lookback: number, { normalize, leastObserved }: Options): Windows {
   const [windows, steps, channels] = values.shape;
   const data = new Float32Array(values.data.length);
   const means = new Float32Array(windows * channels);
@@ -49,6 +50,8 @@ export function scaled({ values, mask }: Evidence, lookback: number, normalize: 
     for (let step = 0; normalize && step < lookback; step++) {
       if (mask.data[first + step * channels]) seen.push(values.data[first + step * channels]);
     }
+    // A stretch of a few steps says little of the level and the swing of its window.
+    if (seen.length < leastObserved * lookback) seen.length = 0;
     const mean = seen.reduce((sum, value) => sum + value, 0) / (seen.length || 1);
     const deviation = Math.sqrt(seen.reduce((sum, value) => sum + (value - mean) ** 2, 0) / seen.length) || 1;
     for (let at = first; at < first + steps * channels; at += channels) {

@@ -39,7 +39,8 @@ type Named = Pick<Job["run"], "plugin" | "variant" | "dataset" | "source" | "loo
 /** With the share that is hidden, since a suite may list one data set at several. */
 export function nameOfData({ dataset, source }: Pick<Named, "dataset" | "source">): string {
   const hide = source?.hide;
-  return typeof hide === "number" && hide > 0 ? `${dataset} (${Number((100 * hide).toFixed(1))}% hidden)` : dataset;
+  if (typeof hide !== "number" || hide === 0) return dataset;
+  return `${dataset} (${Number((100 * hide).toFixed(1))}% ${source.hideIn === "test" ? "of test " : ""}hidden)`;
 }
 
 export function nameOfRun({ plugin, variant, dataset, source, lookback, horizon }: Named): string {

@@ -154,6 +154,9 @@ importers:
       '@stratacast/nn':
         specifier: workspace:^
         version: link:../packages/nn
+      '@stratacast/plugin-apollo-pfn':
+        specifier: workspace:^
+        version: link:../plugins/apollo-pfn
       '@stratacast/plugin-etsmlp':
         specifier: workspace:^
         version: link:../plugins/etsmlp

@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { InputError, messageOf } from "@stratacast/core";
 import type { Arrays } from "@stratacast/engine";
 import { readWeightsFile, writeWeightsFile } from "@stratacast/nn";
+import { createModel } from "./model.js";
 import { checkedRecipe, type Recipe } from "./recipe.js";
 
 export interface Checkpoint {
@@ -33,7 +34,10 @@ export async function readCheckpoint(path: string): Promise<Checkpoint> {
     if (!/^\d+$/.test(metadata.step)) throw new Error("It does not say how many steps are done.");
     const damaged = Object.keys(arrays).find((name) => !arrays[name].data.every(Number.isFinite));
     if (damaged) throw new Error(`"${damaged}" holds a value that is not finite.`);
-    return { recipe: checkedRecipe(JSON.parse(metadata.recipe)), step: Number(metadata.step), arrays };
+    const recipe = checkedRecipe(JSON.parse(metadata.recipe));
+    // Restoring the weights checks their shapes against the recipe, while the file can still be named.
+    createModel(recipe, arrays);
+    return { recipe, step: Number(metadata.step), arrays };
   } catch (error) {
     throw new InputError(
       `Cannot use the checkpoint ${path}. ${messageOf(error)} Name a file that apollo-pfn's pretraining wrote.`,

@@ -4,6 +4,11 @@ import { constantMatrix, gelu, joinHeads, linear, splitHeads, swapAxes, tf, type
 import type { Options } from "./options.js";
 import { type Vae, vae } from "./vae.js";
 
+/** The given columns of a matrix. Gathering whole rows of its transpose is several times quicker. */
+export function pickColumns(matrix: tf.Tensor, places: ArrayLike<number>): tf.Tensor {
+  return swapAxes(tf.gather(swapAxes(matrix), tf.tensor1d(Int32Array.from(places), "int32")));
+}
+
 /** [..., M (M + 1) / 2], an upper triangle row by row -> the symmetric [..., M, M]. */
 export function mirrored(triangle: tf.Tensor, nodes: number): tf.Tensor {
   const placeInTriangle = new Int32Array(nodes * nodes);
@@ -16,7 +21,7 @@ export function mirrored(triangle: tf.Tensor, nodes: number): tf.Tensor {
   }
   const leading = triangle.shape.slice(0, -1);
   const pick = (x: tf.Tensor, places: ArrayLike<number>): tf.Tensor =>
-    tf.gather(tf.reshape(x, [...leading, -1]), tf.tensor1d(Int32Array.from(places), "int32"), leading.length);
+    tf.reshape(pickColumns(tf.reshape(x, [tf.util.sizeFromShape(leading), -1]), places), [...leading, -1]);
   // The general gradient of a gather would be a product with an M^2 by M^2 / 2 matrix.
   return tf.customGrad((x) => ({
     value: tf.reshape(pick(x as tf.Tensor, placeInTriangle), [...leading, nodes, nodes]),
@@ -43,14 +48,19 @@ export function graphGenerator(weights: Weights, nodes: number, options: Options
 /** 0 for the smaller half of each row, and 1 for the rest. Of equal entries the earlier go first. */
 function largerHalf(values: Float32Array, length: number): Float32Array {
   const kept = new Float32Array(values.length);
-  const sorted = new Float32Array(length);
-  const dropped = Math.floor(length / 2);
+  const ranks = new Int32Array(length);
+  // Rows are short, so comparing every pair without a branch is quicker than sorting.
   for (let start = 0; start < values.length; start += length) {
-    for (let j = 0; j < length; j++) sorted[j] = values[start + j];
-    const least = sorted.sort()[dropped];
-    let tiesToDrop = dropped - sorted.indexOf(least);
-    for (let at = start; at < start + length; at++) {
-      if (values[at] > least || (values[at] === least && tiesToDrop-- <= 0)) kept[at] = 1;
+    ranks.fill(0);
+    for (let i = 0; i < length; i++) {
+      const value = values[start + i];
+      let rank = ranks[i];
+      for (let j = i + 1; j < length; j++) {
+        const isSmaller = +(values[start + j] < value);
+        rank += isSmaller;
+        ranks[j] += 1 - isSmaller;
+      }
+      kept[start + i] = +(rank >= length >> 1);
     }
   }
   return kept;

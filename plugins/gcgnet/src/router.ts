@@ -1,6 +1,7 @@
 // The edge-type router of the authors' code: each node keeps only some of its three kinds of neighbour.
 import { stopGradient } from "@stratacast/engine";
 import { constantMatrix, linear, type Pass, type PassLayer, tf, type Weights } from "@stratacast/nn";
+import { pickColumns } from "./graph.js";
 import type { Layout } from "./layout.js";
 
 const TYPES = [0, 1, 2];
@@ -74,7 +75,7 @@ export function edgeRouter(weights: Weights, { nodes, patches }: Layout): PassLa
       const from = Math.floor(edge / nodes);
       return from * TYPES.length + edgeType(from, edge % nodes, patches);
     });
-    const open = tf.gather(tf.reshape(gates, [-1, nodes * TYPES.length]), tf.tensor1d(gateOfEdge, "int32"), 1);
+    const open = pickColumns(tf.reshape(gates, [-1, nodes * TYPES.length]), gateOfEdge);
     return tf.mul(
       edges,
       tf.add(

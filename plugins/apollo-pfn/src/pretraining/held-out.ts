@@ -11,6 +11,7 @@ export interface HeldOutScores {
   readonly mse: number;
   readonly mseWithoutCovariates: number;
   readonly seasonalNaiveMse: number;
+  readonly naiveMse: number;
   /** Of the history's mean. */
   readonly meanMse: number;
   /** The share of values inside the 80% interval. */
@@ -23,7 +24,27 @@ export function heldOutTasks(split: "validation" | "test", count: number, shape:
   return Array.from({ length: count }, () => drawTask(random, shape, prior));
 }
 
-/** Of 1 and the root's true periods, the season that repeats best within the history. */
+/**
+ * In-context regression: y = weight * x + noise of deviation 0.1, where x is a series of the prior and the one
+ * covariate. With `swapped`, the future of x is shown as that of another series.
+ */
+export function regressionTasks(
+  count: number,
+  shape: Omit<TaskShape, "covariates">,
+  weight: number,
+  swapped: boolean = false,
+): PriorTask[] {
+  const { lookback } = shape;
+  const { normal } = createRandom(0).fork("regression");
+  const drivers = heldOutTasks("test", count, { ...shape, covariates: 0 }, "extended");
+  return drivers.map(({ history, future, periods }, index) => {
+    const y = Float32Array.of(...history, ...future).map((x) => weight * x + 0.1 * normal());
+    const shown = Float32Array.of(...history, ...(swapped ? drivers[(index + 1) % count].future : future));
+    return { history: y.subarray(0, lookback), future: y.subarray(lookback), covariates: [shown], periods };
+  });
+}
+
+/** Of the root's true periods, the one that repeats best within the history; 1 if neither fits in it. */
 function seasonOf({ history, periods }: PriorTask): number {
   const seasons = periods.map(Math.round).filter((season) => season < history.length);
   const error = (season: number): number =>
@@ -44,6 +65,7 @@ export async function scoreTasks(model: Model, tasks: readonly PriorTask[]): Pro
     mse: 0,
     mseWithoutCovariates: 0,
     seasonalNaiveMse: 0,
+    naiveMse: 0,
     meanMse: 0,
     coverage: 0,
   };
@@ -60,6 +82,7 @@ export async function scoreTasks(model: Model, tasks: readonly PriorTask[]): Pro
       scores.mse += share * error(step.mean());
       scores.mseWithoutCovariates += share * error(blind[index][t].mean());
       scores.seasonalNaiveMse += share * error(history[history.length - season + (t % season)]);
+      scores.naiveMse += share * error(history[history.length - 1]);
       scores.meanMse += share * error(moments.mean);
       scores.coverage += share * Number(value >= step.quantile(0.1) && value <= step.quantile(0.9));
     }

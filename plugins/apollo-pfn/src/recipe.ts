@@ -24,6 +24,8 @@ export interface Recipe extends Architecture {
   readonly steps: number;
   /** The first steps, which see only short tasks. */
   readonly shortSteps: number;
+  /** The last steps, over which the learning rate falls to zero. */
+  readonly coolingSteps: number;
   /** A step takes as many tasks as have this many rows in all. */
   readonly batchRows: number;
   readonly learningRate: number;
@@ -38,8 +40,9 @@ export const DEFAULT_RECIPE: Recipe = {
   positions: true,
   prior: "extended",
   seed: 0,
-  steps: 48000,
+  steps: 32000,
   shortSteps: 16000,
+  coolingSteps: 16000,
   batchRows: 960,
   learningRate: 0.004,
 };
@@ -48,7 +51,18 @@ export function checkedRecipe(recipe: Recipe): Recipe {
   const demand = (name: keyof Recipe, holds: boolean, what: string): void => {
     if (!holds) throw new InputError(`The recipe's ${name} is ${recipe[name]}, but must be ${what}.`);
   };
-  const least = { width: 2, layers: 1, heads: 1, hidden: 1, bins: 2, seed: 0, steps: 1, shortSteps: 0, batchRows: 1 };
+  const least = {
+    width: 2,
+    layers: 1,
+    heads: 1,
+    hidden: 1,
+    bins: 2,
+    seed: 0,
+    steps: 1,
+    shortSteps: 0,
+    coolingSteps: 1,
+    batchRows: 1,
+  };
   for (const name of Object.keys(least) as (keyof typeof least)[]) {
     demand(
       name,

@@ -7,11 +7,10 @@ import { batchAt } from "./batches.js";
 import { muon } from "./optimizer.js";
 
 const WARM_UP_STEPS = 100;
-const COOLING_SHARE = 0.5;
 
 /** A short rise, a plateau, then a straight fall to zero. */
-export function rateAt({ learningRate, steps }: Recipe, step: number): number {
-  return learningRate * Math.min((step + 1) / WARM_UP_STEPS, 1, (steps - step) / (COOLING_SHARE * steps));
+function rateAt({ learningRate, steps, coolingSteps }: Recipe, step: number): number {
+  return learningRate * Math.min((step + 1) / WARM_UP_STEPS, 1, (steps - step) / Math.min(coolingSteps, steps));
 }
 
 export interface Pretraining {

@@ -39,9 +39,9 @@ def import_plugin(file: str) -> Plugin:
 def describe(plugin: Plugin) -> Message:
     """Under the names of the TypeScript protocol, by which the harness validates it."""
     same = ("name", "protocol", "capabilities", "version", "description", "paper", "fidelity")
-    fields = {
+    fields: dict[str, object] = {
         **{name: getattr(plugin, name) for name in same},
-        "options": plugin.options and {"type": "object", "properties": plugin.options},
+        "options": {"type": "object", "properties": plugin.options} if plugin.options else None,
         "testOptions": plugin.test_options,
         "pretrainedOn": plugin.pretrained_on,
     }

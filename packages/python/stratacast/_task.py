@@ -119,14 +119,14 @@ class Segment:
 
 
 def task_from(task: Message) -> Task:
-    roles = task.get("covariates")
-    columns = roles and {role: tuple(Covariate(c["name"], c.get("categories")) for c in roles[role]) for role in roles}
+    roles = task.get("covariates", {})
+    columns = {role: tuple(Covariate(one["name"], one.get("categories")) for one in roles[role]) for role in roles}
     graph, grid = task.get("graph"), task.get("grid")
     return Task(
         **{name: task[name] for name in ("lookback", "horizon", "channels", "track", "series", "calendar")},
         period=task.get("period"),
         quantiles=task.get("quantiles"),
-        covariates=columns and CovariateColumns(**columns),
+        covariates=CovariateColumns(**columns) if columns else None,
         graph=graph and Graph(graph["sources"], graph["targets"], graph["weights"]),
         grid=grid and Grid(grid["height"], grid["width"]),
     )

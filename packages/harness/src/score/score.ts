@@ -46,6 +46,7 @@ export async function score(request: ScoreRequest, host?: Host): Promise<ScoredR
   const { task, listing } = await theOneTask(services, request, forecasts);
   const data = await services.resolve(DATA).task(task);
   for (const array of [forecasts, truth]) array?.checkShape(data);
+  noteOrder(services, data);
   const store = request.out === undefined ? NO_STORE : await folderStore(resolve(cwd, request.out));
 
   const startedAt = clock.seconds();
@@ -113,6 +114,16 @@ async function theOneTask(
   throw new InputError(
     `One file holds the forecasts of one task, but these flags select ${tasks.length}. Name one data set and one horizon.`,
   );
+}
+
+/** A file's series are sorted by name, which the program that made the array may not have done. */
+function noteOrder(services: Services, { dataset, prepared: { test } }: TaskData): void {
+  if (test.spans.length < 2) return;
+  const first = test.spans
+    .slice(0, 3)
+    .map(({ series, count }) => `${count} of ${JSON.stringify(dataset.series[series].id)}`);
+  const order = `${first.join(", ")}${test.spans.length > first.length ? " and so on" : ""}`;
+  services.resolve(LOG).note?.(`The windows are taken series by series: ${order}. --truth checks the order.`);
 }
 
 function finite(values: Float32Array, name: string, firstId: number, data: TaskData): Float32Array {

@@ -25,6 +25,9 @@ jobs:
         with:
           node-version: 20
           package-manager-cache: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
       - run: .ci/run
 
   release:

@@ -28,4 +28,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           package-manager-cache: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
       - run: .ci/run

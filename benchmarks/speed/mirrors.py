@@ -35,7 +35,7 @@ class Model:
 
     def encoder_layer(self, name: str, x: Tensor) -> Tensor:
         query, key, value = (
-            self.linear(f"{name}/attention/{part}", x).unflatten(2, (self.options["heads"], -1)).transpose(1, 2)
+            torch.unflatten(self.linear(f"{name}/attention/{part}", x), 2, (self.options["heads"], -1)).transpose(1, 2)
             for part in ("query", "key", "value")
         )
         rate = self.options["dropout"] if self.training else 0.0
@@ -72,7 +72,7 @@ def deepboots(model: Model, history: Tensor, _calendar: Tensor) -> Tensor:
 
     x, restore = instance_norm(history)
     tokens = model.linear("embed", x)
-    forecasts = []
+    forecasts: list[Tensor] = []
     for index in range(model.options["blocks"]):
         block = f"block{index}"
         unexplained = model.layer_norm(f"{block}/firstNorm", tokens)

@@ -20,7 +20,7 @@ class Trainer:
         self.case: dict[str, Any] = json.loads(Path(folder, "case.json").read_text())
         shapes = self.case["shapes"]
         values = torch.from_numpy(np.fromfile(Path(folder, "arrays.bin"), np.float32))
-        parts = values.split([math.prod(shape) for shape in shapes.values()])
+        parts = torch.split(values, [math.prod(shape) for shape in shapes.values()])
         arrays = {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=True)}
         self.batch = tuple(arrays.pop(name).clone() for name in ("history", "calendar", "target"))
         weights = {name: (x.T.contiguous() if name.endswith("kernel") else x.clone()) for name, x in arrays.items()}

@@ -42,7 +42,7 @@ def main(folder: str, mode: str, path: str) -> None:
 
     def score(origins: Tensor) -> float:
         total = 0.0
-        for history, features, target in map(batch_at, origins.split(options["batchSize"])):
+        for history, features, target in map(batch_at, torch.split(origins, options["batchSize"])):
             total += (trainer.predict(history, features) - target).square().sum().item()
         return float(total / (len(origins) * horizon * values.shape[1]))
 
@@ -51,7 +51,7 @@ def main(folder: str, mode: str, path: str) -> None:
         # SAMformer restarts a cosine every five epochs, and the others halve their rate.
         factor = (1 + math.cos(math.pi * (epoch % 5) / 5)) / 2 if trainer.rho else 0.5 ** max(0, epoch - 1)
         trainer.optimizer.param_groups[0]["lr"] = options["learningRate"] * factor
-        for origins in train[torch.randperm(len(train))].split(options["batchSize"]):
+        for origins in torch.split(train[torch.randperm(len(train))], options["batchSize"]):
             trainer.step(*batch_at(origins))
         if (loss := score(validation)) < best:
             best, best_weights = loss, {name: x.detach().clone() for name, x in trainer.model.weights.items()}

@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "AAAI",
     year: 2023,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads", "cutPoints"] },
   options,
   testOptions: { epochs: 2 },

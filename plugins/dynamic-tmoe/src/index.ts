@@ -14,7 +14,7 @@ export default defineNeuralPlugin({
     venue: "ICML",
     year: 2026,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads", "cutPoints"] },
   options,
   testOptions: { width: 4, driftSamples: 16, alignmentSteps: 2, epochs: 2 },

@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "ICLR",
     year: 2023,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads", "cutPoints"] },
   options,
   testOptions: { width: 8, hiddenWidth: 16, epochs: 2 },

@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "ICLR",
     year: 2024,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads"] },
   options,
   testOptions: { layers: 1, width: 4, hiddenWidth: 8, epochs: 2 },

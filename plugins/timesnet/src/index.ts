@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "ICLR",
     year: 2023,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["cutPoints"] },
   options,
   testOptions: { width: 4, hiddenWidth: 4, periods: 2, kernels: 2, epochs: 2 },

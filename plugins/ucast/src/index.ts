@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     year: 2025,
     url: "https://arxiv.org/abs/2507.15119",
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { seams: ["heads", "cutPoints"] },
   options,
   testOptions: { width: 16, epochs: 2 },

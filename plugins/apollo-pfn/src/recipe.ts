@@ -40,9 +40,9 @@ export const DEFAULT_RECIPE: Recipe = {
   positions: true,
   prior: "extended",
   seed: 0,
-  steps: 32000,
-  shortSteps: 16000,
-  coolingSteps: 16000,
+  steps: 30000,
+  shortSteps: 12000,
+  coolingSteps: 21000,
   batchRows: 960,
   learningRate: 0.004,
 };

@@ -9,7 +9,7 @@ export default defineNeuralWrapper({
     authors: "Huang, Qiu, Du, Yang",
     year: 2025,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   wraps: { defaultBackbone: "itransformer", needs: ["cutPoints"] },
   capabilities: { tracks: ["online"], online: true },
   options,

@@ -38,12 +38,12 @@ export const options = {
     initNoise: {
       type: "number",
       minimum: 0,
-      default: 0.001,
+      default: 0.03,
       description: "Deviation of the noise that makes LeveledInit's channels differ",
     },
     width: countOption(16, "Channels of the hidden layers"),
     localWidth: { type: "integer", minimum: 1, description: "Those of the local network; by default, width" },
-    kernelSize: { type: "integer", minimum: 2, default: 3, description: "Taps of each convolution" },
+    kernelSize: { type: "integer", minimum: 2, default: 5, description: "Taps of each convolution" },
     layers: {
       type: "integer",
       minimum: 1,
@@ -64,7 +64,7 @@ export const options = {
     },
     alternations: countOption(3, "Fits of the global network, with one of the factors between each two"),
     epochs: countOption(40, "The most epochs of each later fit"),
-    patience: countOption(7, "Epochs with no better validation error before a fit stops"),
+    patience: countOption(12, "Epochs with no better validation error before a fit stops"),
     learningRate: {
       type: "number",
       exclusiveMinimum: 0,

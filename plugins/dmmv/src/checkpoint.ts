@@ -25,11 +25,15 @@ export interface HeadCounts {
   readonly decoderHeads?: number;
 }
 
+/** Version 5 of transformers saves the decoder's blocks under another name than its published files have. */
+const usualName = (name: string): string => name.replace("decoder.decoder_encoder.layer.", "decoder.decoder_layers.");
+
 const PROBE: StackSize = { width: 1, layers: 1, heads: 1 };
 
 /** Reads a file under either naming scheme, finds the autoencoder's size from its shapes, and checks every tensor. */
 export async function readCheckpoint(file: string | URL, heads: HeadCounts = {}): Promise<Checkpoint> {
-  const { arrays, metadata } = await readWeightsFile(file);
+  const { arrays: stored, metadata } = await readWeightsFile(file);
+  const arrays = Object.fromEntries(Object.entries(stored).map(([name, array]) => [usualName(name), array]));
   const refused = (why: string): InputError =>
     new InputError(
       `${file} ${why}. dmmv needs a masked autoencoder with its decoder, such as model.safetensors of facebook/vit-mae-base.`,

@@ -97,3 +97,20 @@ describe.each(["compiled", "cpu"])("host code inside a function, on the %s backe
     expect(await compiled.run({ x: vector(0, 5, 1) })).toEqual({ y: vector(-5, 4, 1), z: vector(0, 1, 5) });
   });
 });
+
+it("keeps equal functions apart when one takes over the other's released graph", async () => {
+  await useBackend({ backend: "compiled" });
+  const scaled = (factor) => compile(({ x }) => ({ y: tf.mul(x, factor) }));
+  const at = async (compiled, x) => (await compiled.run({ x: { data: Float32Array.of(x), shape: [1] } })).y.data[0];
+  const [first, second, other] = [scaled(2), scaled(2), scaled(3)];
+  expect(await at(first, 1)).toBe(2);
+  await first.dispose();
+  expect([await at(other, 5), await at(second, 5)]).toEqual([15, 10]);
+  // Enough others come and go to push every kept graph out.
+  for (let factor = 4; factor < 14; factor++) {
+    const passing = scaled(factor);
+    expect(await at(passing, 1)).toBe(factor);
+    await passing.dispose();
+  }
+  expect([await at(second, 7), await at(first, 8)]).toEqual([14, 16]);
+});

@@ -1,11 +1,16 @@
 // A traced function on ONNX Runtime: one model, or several where host code runs between them.
-import type { NdArray } from "@stratacast/core";
-import { openSession } from "./runtime.js";
+import { type NdArray, sizeOf } from "@stratacast/core";
+import { openSession, reuseSession } from "./runtime.js";
 import { cast } from "./trace/arithmetic.js";
 import { type Graph, liveNodes, type Node } from "./trace/graph.js";
 import { encodeModel, nameOf } from "./trace/onnx.js";
 import type { HostCall, Trace } from "./trace/trace.js";
 import { tuned } from "./trace/tune.js";
+
+/** A session holds on to its working memory, so only one whose nodes make at most this many values is kept for reuse. */
+const MOST_VALUES_KEPT = 2 ** 23;
+/** On a long unrolled recurrence, the runtime's own rewriting nearly doubles the loading time and makes no step faster. */
+const MOST_NODES_REWRITTEN = 8000;
 
 export interface Program {
   /** From the inputs, by the names of their nodes, to the results in order. It may add to `feeds`. */
@@ -53,12 +58,15 @@ function inRounds(calls: readonly HostCall[]): HostCall[][] {
 async function loadModel(graph: Graph, results: readonly Node[], threads: number): Promise<Program> {
   const taken = new Set<Node>();
   const nodes = tuned(graph, results).map((node) => asOutput(graph, node, taken));
-  const session = await openSession(encodeModel(nodes), threads);
+  const live = liveNodes(nodes);
+  const settings = { threads, rewrite: live.length <= MOST_NODES_REWRITTEN };
+  const values = live.reduce((sum, { shape }) => sum + sizeOf(shape), 0);
+  const session = await (values <= MOST_VALUES_KEPT ? reuseSession : openSession)(encodeModel(nodes), settings);
   const outputs = nodes.map((node) => ({ name: nameOf(node), shape: node.shape }));
   return {
     async run(feeds) {
-      const values = await session.run(feeds);
-      return outputs.map(({ name, shape }) => ({ data: values[name].data as Float32Array, shape }));
+      const found = await session.run(feeds);
+      return outputs.map(({ name, shape }) => ({ data: found[name].data as Float32Array, shape }));
     },
     release: () => session.release(),
   };

@@ -1,4 +1,5 @@
 // ONNX Runtime: loading it, and running a model on it.
+import { createHash } from "node:crypto";
 import { createRequire } from "node:module";
 import type { NdArray } from "@stratacast/core";
 import type * as Ort from "onnxruntime-node";
@@ -16,16 +17,44 @@ export function loadRuntime(): typeof Ort {
   return createRequire(import.meta.url)("onnxruntime-node");
 }
 
+export interface SessionSettings {
+  readonly threads: number;
+  /** Whether the runtime rewrites the graph as it loads it. */
+  readonly rewrite: boolean;
+}
+
 let sessions = 0;
 
-export async function openSession(model: Uint8Array, threads: number): Promise<Session> {
+const MOST_IDLE = 12;
+/** Released sessions that were kept, oldest first. */
+const idle: { readonly key: string; readonly session: Session }[] = [];
+
+/**
+ * As `openSession`, but one that is released is kept for the next user of an equal model. Loading a long graph can
+ * take far longer than running it, and checks and seeds ask for the same ones again and again.
+ */
+export async function reuseSession(model: Uint8Array, settings: SessionSettings): Promise<Session> {
+  if (process.env.STRATACAST_PROFILE) return openSession(model, settings);
+  const key = `${settings.threads} ${createHash("sha256").update(model).digest("base64")}`;
+  const place = idle.findIndex((kept) => kept.key === key);
+  const session = place >= 0 ? idle.splice(place, 1)[0].session : await openSession(model, settings);
+  return {
+    ...session,
+    async release() {
+      idle.push({ key, session });
+      if (idle.length > MOST_IDLE) await idle.shift()?.session.release();
+    },
+  };
+}
+
+export async function openSession(model: Uint8Array, { threads, rewrite }: SessionSettings): Promise<Session> {
   const { InferenceSession, Tensor } = loadRuntime();
   const profile = process.env.STRATACAST_PROFILE;
   const session = await InferenceSession.create(model, {
     executionProviders: ["cpu"],
     intraOpNumThreads: threads,
     interOpNumThreads: 1,
-    graphOptimizationLevel: "basic",
+    graphOptimizationLevel: rewrite ? "basic" : "disabled",
     logSeverityLevel: 4,
     ...(profile && { enableProfiling: true, profileFilePrefix: `${profile}-${sessions++}` }),
   });

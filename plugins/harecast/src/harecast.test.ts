@@ -1,5 +1,6 @@
+import type { NdArray } from "@stratacast/core";
 import { compile, useBackend, valueAndGradients } from "@stratacast/engine";
-import { tf } from "@stratacast/nn";
+import { type NeuralForecaster, tf } from "@stratacast/nn";
 import {
   lossGradients,
   maxDifference,
@@ -134,8 +135,8 @@ describe("the network", () => {
     (row, pixel) => Math.sin(row * row + pixel) ** 2 * (row % 3 === 0 ? 1 : 0.3),
   );
   const batch = windows.batch([0, 1, 2, 3]);
-  let forecaster;
-  let forecast;
+  let forecaster: NeuralForecaster;
+  let forecast: NdArray;
   beforeAll(async () => {
     forecaster = await testForecaster(plugin, task, plugin.testOptions);
     // Keeps an untrained forecast away from the ends of the scale, where clipping would hide a change.

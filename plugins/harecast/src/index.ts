@@ -25,7 +25,7 @@ export default defineNeuralPlugin({
     backboneEpochs: 0,
     epochs: 1,
     stepsPerEpoch: 2,
-    batchSize: 4,
+    batchSize: 2,
   },
   build: async (setup) => (await import("./harecast.js")).harecast(setup),
 });

@@ -59,6 +59,50 @@ test("Parquet", async () => {
   expect(found.times?.[0]).toContain(DAYS[0]);
 });
 
+describe("Parquet from pandas", () => {
+  function file(time: object, described: object) {
+    const columnData = [
+      { name: "date", ...time },
+      { name: "b", data: B, type: "DOUBLE" },
+    ];
+    const kvMetadata = [{ key: "pandas", value: JSON.stringify({ columns: [{ field_name: "date", ...described }] }) }];
+    return new Uint8Array(parquetWriteBuffer({ columnData, kvMetadata }));
+  }
+  const periods = (frequency: string, first: number) =>
+    file({ data: [0, 1, 2].map((row) => BigInt(first + row)), type: "INT64" }, { numpy_type: `period[${frequency}]` });
+
+  // The ordinal and start_time that pandas 2.3 gives the periods that hold 2023-03-15 10:30.
+  test.each([
+    ["D", 19431, "2023-03-15"],
+    ["h", 466354, "2023-03-15T10:00"],
+    ["W-SUN", 2777, "2023-03-13"],
+    ["W-WED", 2776, "2023-03-09"],
+    ["M", 638, "2023-03-01"],
+    ["Q-NOV", 213, "2023-03-01"],
+    ["Y-JUN", 53, "2022-07-01"],
+    ["A-DEC", 53, "2023-01-01"],
+  ])("periods of %s are read as their starts", async (frequency, ordinal, start) => {
+    expect((await read(periods(frequency, ordinal))).times?.[0]).toBe(start);
+  });
+
+  test("other periods are refused", async () => {
+    await expect(read(periods("B", 13880))).rejects.toThrow(/"date" holds pandas periods of "B".*to_timestamp/);
+  });
+
+  test.each([
+    ["Europe/Paris", ["2024-03-30T23:00Z", "2024-03-31T22:00Z", "2024-04-01T22:00Z"]],
+    ["+05:30", ["2024-03-30T18:30Z", "2024-03-31T18:30Z", "2024-04-01T18:30Z"]],
+  ])("midnights in %s keep their own dates", async (timezone, instants) => {
+    const time = { data: instants.map((instant) => new Date(instant)), type: "TIMESTAMP" };
+    const { times } = await read(file(time, { metadata: { timezone } }));
+    expect(times?.map((text) => text.replace(/(T00:00(:00)?)?Z?$/, ""))).toEqual([
+      "2024-03-31",
+      "2024-04-01",
+      "2024-04-02",
+    ]);
+  });
+});
+
 test("a Parquet page that would be decoded without end is given up on", async () => {
   const data = Array.from({ length: 400 }, (_, row) => row % 2);
   const columnData = [{ name: "y", data, type: "INT32", nullable: false }];

@@ -4,6 +4,7 @@ import { parquetMetadata, parquetRead, parquetSchema } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { type Cell, cellOf } from "./grid.js";
 import { checkLimit } from "./limits.js";
+import { pandasTimes } from "./pandas-times.js";
 
 /** The columns of one row group. One of plain numbers has NaN where a value is absent. */
 export type RowGroup = readonly (Float64Array | readonly Cell[])[];
@@ -17,8 +18,8 @@ export type Decoded =
 const send = (message: Decoded): Promise<unknown> => new Promise((resolve) => process.send?.(message, resolve));
 const total = (sizes: (bigint | undefined)[]): number => sizes.reduce((sum, size) => sum + Number(size ?? 0), 0);
 
-function columnOf(rows: readonly unknown[][], column: number): RowGroup[number] {
-  const cells = rows.map((row) => cellOf(row[column]));
+function columnOf(rows: readonly unknown[][], column: number, restore = (cell: Cell): Cell => cell): RowGroup[number] {
+  const cells = rows.map((row) => restore(cellOf(row[column])));
   if (!cells.every((cell) => typeof cell === "number" || cell === "")) return cells;
   return new Float64Array(cells.length).map((_, row) => (cells[row] === "" ? Number.NaN : Number(cells[row])));
 }
@@ -34,6 +35,7 @@ async function decode(bytes: Uint8Array): Promise<void> {
   checkLimit("cells", cells);
   checkLimit("unpackedBytes", total(chunks.map((chunk) => chunk?.total_uncompressed_size)));
   const utc = fields.some(({ logical_type: type }) => type?.type === "TIMESTAMP" && type.isAdjustedToUTC);
+  const times = pandasTimes(metadata.key_value_metadata?.find(({ key }) => key === "pandas")?.value);
   await send({ kind: "schema", names: fields.map(({ name }) => name), utc, cells });
   let rowStart = 0;
   for (const { num_rows } of metadata.row_groups.filter((group) => group.num_rows > 0)) {
@@ -41,7 +43,7 @@ async function decode(bytes: Uint8Array): Promise<void> {
     const rows = await new Promise<unknown[][]>((onComplete, reject) => {
       parquetRead({ file, metadata, compressors, rowStart, rowEnd, onComplete }).catch(reject);
     });
-    await send({ kind: "group", columns: fields.map((_, column) => columnOf(rows, column)) });
+    await send({ kind: "group", columns: fields.map(({ name }, column) => columnOf(rows, column, times.get(name))) });
     rowStart = rowEnd;
   }
 }

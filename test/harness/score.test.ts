@@ -77,7 +77,7 @@ describe("refuses", () => {
   test.each([
     [
       { forecasts: npy("short.npy", [64, HORIZON, 2], lagged(24, 64)) },
-      /holds 64 windows, but .* has 69 test windows: 5 were dropped/,
+      /holds 64 windows, but .* has 69 test windows\. Dropped windows/,
     ],
     [{ forecasts: npy("long.npy", [70, HORIZON, 2], lagged(24, 70)) }, /holds 70 windows.*test windows alone/],
     [{ forecasts: npy("swapped.npy", [WINDOWS, 2, HORIZON], lagged(24)) }, /axes are swapped/],

@@ -43,7 +43,7 @@ export class ImportedArray {
     const counts = `holds ${windows} windows, but ${where} has ${test.count} test windows`;
     refuse(
       windows < test.count
-        ? `${counts}: ${test.count - windows} were dropped. Forecast every window, at stride 1 and with ` +
+        ? `${counts}. Dropped windows change the score, so forecast every one, at stride 1 and with ` +
             "drop_last=False. If the data was split otherwise, give --split."
         : `${counts}. Give the test windows alone. If the data was split otherwise, give --split.`,
     );

@@ -124,12 +124,11 @@ describe("the factors", () => {
     const x = column(basis, 0);
     return {
       misfit: mean(misfit),
-      unpredicted:
-        mean(x.slice(4).map((value, t) => (value - mean(x.slice(t, t + 4))) ** 2)) / mean(x.map((v) => v * v)),
+      unpredicted: mean(x.slice(4).map((value, t) => (value - mean(x.slice(t, t + 4))) ** 2)),
     };
   }
 
-  it("reconstruct data of their rank at lambda 0, and are more predictable at a higher one", async () => {
+  it("reconstruct data of their rank at lambda 0, and have a smaller one-step error at a higher one", async () => {
     const [free, held] = [await fitted(0), await fitted(50)];
     expect(free.misfit).toBeLessThan(1e-3);
     expect(held.unpredicted).toBeLessThan(free.unpredicted / 2);

@@ -153,7 +153,7 @@ export class Connection {
     if (signalCode) return `Python crashed with ${signalCode}. Standard error may show where.`;
     if (exitCode === null) return "Python closed its pipe to the harness.";
     const lastLine = this.lastOutput.trim().split("\n").at(-1);
-    const subject = this.preamble ? `${interpreterName()} did not start: it` : "Python";
-    return `${subject} ended with exit code ${exitCode}.${lastLine ? ` Its last words: ${lastLine}` : ""}`;
+    if (this.preamble) return `${interpreterName()} did not start. ${lastLine || `Its exit code was ${exitCode}.`}`;
+    return `Python ended with exit code ${exitCode}.${lastLine ? ` Its last words: ${lastLine}` : ""}`;
   }
 }

@@ -16,9 +16,9 @@ def main(model_file: str) -> None:
     folder = os.path.dirname(os.path.abspath(__file__))
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) != os.path.realpath(folder)]
     if sys.version_info < (3, 10):  # noqa: UP036
-        sys.exit(f"{sys.executable} is older than Python 3.10. Set STRATACAST_PYTHON to a later one.")
+        sys.exit("It is older than Python 3.10. Set STRATACAST_PYTHON to a later one.")
     if importlib.util.find_spec("numpy") is None:
-        sys.exit(f"{sys.executable} has no NumPy. Run `pip install numpy`, or set STRATACAST_PYTHON to one that has.")
+        sys.exit("It has no NumPy. Run `pip install numpy`, or set STRATACAST_PYTHON to an interpreter that has.")
     # This copy of the package, whatever other one is installed. Processes that the model spawns inherit the path.
     sys.path.insert(0, os.path.dirname(folder))
     from stratacast._channel import Channel

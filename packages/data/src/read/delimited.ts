@@ -126,7 +126,7 @@ function sniffSeparator(bytes: Buffer): string {
     if (alone > 0.5 && (width === 1 || (separator === "," ? unnamed : separator === SPACE))) continue;
     // In lines such as north;south;1,5 the comma leaves a larger share of numbers, but it does not split the header.
     if (separator === "," && best.splitsAll && rows[0]?.cells.length === 1) continue;
-    const splitsAll = width > 1 && rows.every(({ cells }) => cells.length === width);
+    const splitsAll = width !== undefined && width > 1 && rows.every(({ cells }) => cells.length === width);
     if (score > best.score * (separator === SPACE ? 1.2 : 1)) best = { separator, score, splitsAll };
   }
   return best.separator;

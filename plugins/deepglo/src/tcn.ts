@@ -62,7 +62,7 @@ function residualBlock(
   { kernelSize, dropout }: TcnSettings,
   { layer, from, to, activation }: Place,
 ): Block {
-  const convolutions = [from, to].map((inputs, i): Block => {
+  const [first, second] = [from, to].map((inputs, i): Block => {
     const [scope, start] = [weights.scope(i), init.fanIn(kernelSize * inputs)];
     const direction = scope.add("direction", [kernelSize, inputs, to], start);
     const lengthOf = (output: number): number => Math.hypot(...direction.data.filter((_, at) => at % to === output));
@@ -78,13 +78,7 @@ function residualBlock(
     };
   });
   const skip = from === to ? undefined : linear(weights.scope("skip"), from, to, { kernel: init.normal(0.1) });
-  return (x, pass, causal) =>
-    activation(
-      tf.add(
-        convolutions.reduce((h, next) => next(h, pass, causal), x),
-        skip?.(x) ?? x,
-      ),
-    );
+  return (x, pass, causal) => activation(tf.add(second(first(x, pass, causal), pass, causal), skip?.(x) ?? x));
 }
 
 /** `rectify` follows every layer but the last. */

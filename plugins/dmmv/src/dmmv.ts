@@ -22,6 +22,8 @@ import { painter } from "./painter.js";
 
 /** The authors' share of the image, which leaves about as much hidden as the published autoencoder was trained on. */
 const PUBLISHED_FILL = 0.4;
+/** Each channel of a window is an image, so on wide data a batch holds fewer windows. */
+const MOST_IMAGES = 2048;
 
 /** The visual forecast [B, C, H], and what is left for the numerical forecaster [B, C, L]. */
 type Views = Readonly<Record<"visual" | "trend", tf.Tensor>>;
@@ -74,7 +76,8 @@ async function imageBranch(setup: NetworkSetup<Options>): Promise<ImageBranch> {
 
 export async function dmmv(setup: NetworkSetup<Options>): Promise<Network> {
   const { options, task, weights, context } = setup;
-  const { epochs, patience, batchSize, learningRate } = options;
+  const { epochs, patience, learningRate } = options;
+  const batchSize = Math.min(options.batchSize, Math.ceil(MOST_IMAGES / task.channels));
   const { views, fold, sha256 } = await imageBranch(setup);
   const numerical = numericalForecaster(setup);
   const fusion = gate(setup);
@@ -120,7 +123,13 @@ export async function dmmv(setup: NetworkSetup<Options>): Promise<Network> {
     training: options.normEpochs > 0 ? [frozen, norms] : frozen,
     async beforeFit(train, validation) {
       const values = (train.count + validation.count) * task.channels * (task.lookback + task.horizon);
-      if (values * Float32Array.BYTES_PER_ELEMENT > options.cacheMegabytes * 2 ** 20) return;
+      const megabytes = (values * Float32Array.BYTES_PER_ELEMENT) / 2 ** 20;
+      if (megabytes > options.cacheMegabytes) {
+        context.warn(
+          `dmmv runs its autoencoder anew in every epoch. Set dmmv.cacheMegabytes=${Math.ceil(megabytes)} to run it once.`,
+        );
+        return;
+      }
       const compiled = compileWithWeights(weights, ({ history }, pass) => views(history, pass));
       cache = await cacheWindows([train, validation], compiled, batchSize, context).finally(compiled.dispose);
     },

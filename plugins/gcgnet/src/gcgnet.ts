@@ -32,7 +32,7 @@ function scaledLike(history: tf.Tensor, x: tf.Tensor): tf.Tensor {
 
 export function gcgnet({ options, task, weights, context }: NetworkSetup<Options>): Network {
   const { lookback, horizon, channels: targets } = task;
-  const { width, hiddenWidth, heads, epochs, patience, batchSize, learningRate, stepsPerEpoch } = options;
+  const { width, hiddenWidth, heads, epochs, patience, batchSize, learningRate, stepsPerEpoch, leastSteps } = options;
   if (width % heads !== 0) {
     throw new InputError(
       `gcgnet.width is ${width}, which ${heads} heads cannot share. Make it a multiple of gcgnet.heads.`,
@@ -145,6 +145,7 @@ export function gcgnet({ options, task, weights, context }: NetworkSetup<Options
       batchSize,
       learningRate,
       stepsPerEpoch,
+      leastSteps,
       schedule: options.schedule === "cosine" ? warmUpCosine(0.03) : decayPerEpoch(0.9, 4),
     },
   };

@@ -31,6 +31,12 @@ export const options = {
       default: "cosine",
       description: "Of the learning rate; the authors' decays by 0.9 per epoch after the fourth",
     },
+    leastSteps: {
+      type: "integer",
+      minimum: 0,
+      default: 2000,
+      description: "On small data, epochs and patience are raised to allow this many steps",
+    },
     stepsPerEpoch: countOption(2000, "The most steps in an epoch"),
   },
 } as const;

@@ -14,6 +14,6 @@ export default defineNeuralPlugin({
   fidelity: "implemented",
   capabilities: { quantiles: true, covariates: true, tracks: ["standard", "covariates", "graph", "missing", "online"] },
   options,
-  testOptions: { width: 4, heads: 2, encoderSteps: 4, epochs: 2, stepsPerEpoch: 2 },
+  testOptions: { width: 4, heads: 2, encoderSteps: 4, epochs: 2, leastSteps: 0, stepsPerEpoch: 2 },
   build: async (setup) => (await import("./tft.js")).tft(setup),
 });

@@ -28,6 +28,12 @@ export const options = {
     },
     ...trainingOptions({ epochs: 4, patience: 5, batchSize: 64, learningRate: 0.01 }),
     batchSize: countOption(64, "Entity windows per training step; a window counts once for each channel"),
+    leastSteps: {
+      type: "integer",
+      minimum: 0,
+      default: 400,
+      description: "On small data, epochs and patience are raised to allow this many steps",
+    },
     stepsPerEpoch: countOption(200, "The most steps in an epoch"),
     schedule: {
       type: "string",

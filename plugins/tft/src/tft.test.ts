@@ -110,6 +110,7 @@ describe("tft trained on y = 2 x1 + noise for one entity, and -2 x1 + noise for 
     windowNormalization: false,
     epochs: 2,
     stepsPerEpoch: 150,
+    leastSteps: 0,
     learningRate: 0.02,
   });
   await forecaster.fit(windows(4800, 0), windows(64, 2));

@@ -20,12 +20,13 @@ export function clippingEach(optimizer: Optimizer, limit: number): Optimizer {
 }
 
 export function trainingPlan(options: Options, channels: number): TrainingPlan {
-  const { epochs, patience, learningRate, stepsPerEpoch } = options;
+  const { epochs, patience, learningRate, stepsPerEpoch, leastSteps } = options;
   return {
     epochs,
     patience,
     learningRate,
     stepsPerEpoch,
+    leastSteps,
     batchSize: Math.max(1, Math.round(options.batchSize / channels)),
     optimizer: clippingEach(adam({ epsilon: 1e-7, epsilonBeforeCorrection: true }), options.clipNorm),
     schedule: options.schedule === "cosine" ? warmUpCosine(0.03) : undefined,

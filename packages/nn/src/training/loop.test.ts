@@ -35,6 +35,16 @@ describe("the training loop", () => {
     expect(forecaster.weights.get("value").data[0]).toBeCloseTo(0.488, 6);
   });
 
+  it.each([
+    [2, 2],
+    [7, 7],
+  ])("with leastSteps %i runs %i epochs of one step where 2 are planned", async (leastSteps, epochs) => {
+    const forecaster = await testForecaster(constantPlugin({ epochs: 2, patience: 1, leastSteps }), task);
+    await forecaster.fit(level(1), level(0.5));
+    // The best epoch is the third, and patience has grown to 4.
+    expect(forecaster.summary().details.epochs).toBe(epochs);
+  });
+
   it("visits every window once per epoch, the short last batch included, in a new order each time", async () => {
     const seen = [[], []];
     const beforeStep = ({ ids }, { epoch }) => void seen[epoch].push(...ids);

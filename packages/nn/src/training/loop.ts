@@ -93,7 +93,16 @@ async function runEpoch(
   return { loss: total / windows, end: positionAt(batches) };
 }
 
-export async function trainStage(stage: Stage): Promise<StageResult> {
+function withLeastSteps(stage: Stage): Stage {
+  const { epochs, patience, leastSteps = 0 } = stage.plan;
+  const steps = epochs * stepsPerEpoch(stage);
+  if (steps === 0 || steps >= leastSteps) return stage;
+  const raised = (count: number): number => Math.ceil((count * leastSteps) / steps);
+  return { ...stage, plan: { ...stage.plan, epochs: raised(epochs), patience: raised(patience) } };
+}
+
+export async function trainStage(given: Stage): Promise<StageResult> {
+  const stage = withLeastSteps(given);
   const { network, weights, plan, context } = stage;
   plan.begin?.();
   const noise = context.random.fork("noise", stage.index);

@@ -26,6 +26,8 @@ export interface TrainingPlan extends StepPlan {
   readonly schedule?: Schedule;
   /** Ends an epoch after this many batches of its shuffled windows. */
   readonly stepsPerEpoch?: number;
+  /** Where a small data set would give fewer steps than this in all, epochs and patience are raised in proportion. */
+  readonly leastSteps?: number;
   /** Runs as this stage starts. */
   begin?(): void;
 }

@@ -20,8 +20,9 @@ function byHead({ data, shape: [windows] }: NdArray): number[][] {
 
 const { task, train, validation, test } = prepare(await loadDataset({ dataset: "rain" }), { lookback: 5, horizon: 10 });
 const input = test.input(Int32Array.from({ length: test.count }, (_, id) => id));
-for (const energyWeight of [1, 0]) {
-  const harecast = { ...options, energyWeight };
+const settings: JsonObject[] = [{ energyWeight: 0 }, { energyWeight: 1 }, { energyWeight: 0.1, relativeEnergy: true }];
+for (const setting of settings) {
+  const harecast = { ...options, ...setting };
   const forecaster = await createForecaster("harecast", { harecast }, { ...task, track: "grid" }, Number(seed));
   await forecaster.fit?.(train(), validation());
   const { energy } = (await forecaster.explain?.(input)) ?? {};
@@ -31,7 +32,5 @@ for (const energyWeight of [1, 0]) {
   const spreads = heads.map((values) => standardDeviation(values) / mean(values));
   const figures = { spread: mean(spreads), deviation: mean(heads.map(standardDeviation)), energy: mean(heads.flat()) };
   const shown = Object.entries(figures).map(([name, value]) => `${name} ${value.toPrecision(3)}`);
-  console.log(
-    `energyWeight ${energyWeight}: ${shown.join(", ")}; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`,
-  );
+  console.log(`${JSON.stringify(setting)}: ${shown.join(", ")}; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`);
 }

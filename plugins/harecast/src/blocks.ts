@@ -97,10 +97,11 @@ export function pixelAttention(
   width: number,
   { heads, headWidth }: Options,
 ): (x: tf.Tensor) => Attended {
+  const keepsVariance = (inputs: number) => ({ size: 1, kernel: init.uniform(Math.sqrt(3 / inputs)) });
   const maps = ["query", "key", "value"].map((name) =>
-    imageConv(weights.scope(name), width, heads * headWidth, { size: 1, bias: false }),
+    imageConv(weights.scope(name), width, heads * headWidth, { ...keepsVariance(width), bias: false }),
   );
-  const output = pointwise(weights.scope("output"), heads * headWidth, width);
+  const output = imageConv(weights.scope("output"), heads * headWidth, width, keepsVariance(heads * headWidth));
   return (x) => {
     const [query, key, value] = maps.map((map) => swapAxes(tf.reshape(map(x), [x.shape[0], heads, headWidth, -1])));
     const response = tf.matMul(attentionWeights(query, key), value); // Equation 11: [B, heads, pixels, headWidth]

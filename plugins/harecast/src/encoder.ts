@@ -1,6 +1,6 @@
 // The attention encoder of the history, and the decoder that rebuilds it (equations 19 and 20).
-import { type Layer, tf, type Weights } from "@stratacast/nn";
-import { imageConv } from "@stratacast/nn/image";
+import { init, type Layer, tf, type Weights } from "@stratacast/nn";
+import { type ImageConvSettings, imageConv } from "@stratacast/nn/image";
 import { type Attended, chain, levelWidths, pixelAttention } from "./blocks.js";
 import type { Options } from "./options.js";
 
@@ -14,6 +14,14 @@ export interface Encoding {
   readonly energies: readonly tf.Tensor[];
 }
 
+/** He's start. With no norm between the stages, PyTorch's would fade the frames out before they reach attention. */
+const stageSettings = (inputs: number, stride: number): ImageConvSettings => ({
+  size: 3,
+  stride,
+  kernel: init.uniform(Math.sqrt(6 / (9 * inputs))),
+  bias: init.constant(0),
+});
+
 const strideOf = (stage: number, { levels }: Options): number => (stage === 0 || stage === levels ? 1 : 2);
 
 /** Over [B, frames, Y, X]. */
@@ -21,7 +29,8 @@ export function encoder(weights: Weights, frames: number, options: Options): (hi
   const widths = levelWidths(options);
   const stages = widths.map((width, stage) => {
     const scope = weights.scope(stage);
-    const trunk = imageConv(scope, widths[stage - 1] ?? frames, width, { size: 3, stride: strideOf(stage, options) });
+    const inputs = widths[stage - 1] ?? frames;
+    const trunk = imageConv(scope, inputs, width, stageSettings(inputs, strideOf(stage, options)));
     const convolved = (): ((x: tf.Tensor) => Partial<Attended>) => {
       const side = imageConv(scope.scope("side"), width, width, { size: 3 });
       return (x) => ({ output: side(x) });
@@ -47,7 +56,7 @@ export function decoder(weights: Weights, frames: number, options: Options): Lay
   const stages = widths.map((width, stage) => {
     const stride = strideOf(stage, options);
     // At stride 1 a transposed convolution is a plain one with its kernel turned round.
-    const settings = { size: 3, stride, transposed: stride > 1 };
+    const settings = { ...stageSettings(width, stride), transposed: stride > 1 };
     const layer = imageConv(weights.scope(stage), width, widths[stage - 1] ?? frames, settings);
     return stage > 0 ? chain(layer, tf.relu) : layer;
   });

@@ -18,6 +18,9 @@ export function energyLoss(energy: tf.Tensor, mask: tf.Tensor, alpha: number): t
   return tf.mean(tf.mul(tf.sum(excess, 1), mask));
 }
 
+/** Not in the paper: equation 18 falls with the scale of the values, and on these energies it does not. */
+export const relative = (energy: tf.Tensor): tf.Tensor => tf.div(energy, tf.add(tf.mean(energy), 1e-12));
+
 /** 1 for the samples whose loss [B] is above the batch's mean. */
 export function hardSamples(losses: tf.Tensor): tf.Tensor {
   const values = stopGradient(losses);

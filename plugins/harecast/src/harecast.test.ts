@@ -14,7 +14,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { momentLoss } from "./backbone.js";
 import { pixelAttention } from "./blocks.js";
 import { diffusionErrors, SIGNAL_SHARES, sample } from "./diffusion.js";
-import { energyLoss, hardSamples, headGroups } from "./energy.js";
+import { energyLoss, hardSamples, headGroups, relative } from "./energy.js";
 import plugin from "./index.js";
 
 beforeAll(() => useBackend({ backend: "compiled" }));
@@ -48,14 +48,17 @@ describe("the energy loss", () => {
     expect(await loss([[3], [1]])).toBe(0.5);
   });
 
-  it("grows by k² when the values are multiplied by k", async () => {
+  it.each([
+    ["grows by k²", (energy) => energy, 9],
+    ["of relative energies stays", relative, 1],
+  ])("%s when the values are multiplied by k", async (_, scaled, growth) => {
     const weights = testWeights();
     const attend = pixelAttention(weights, 3, { heads: 4, headWidth: 2 });
-    const layer = (x) => energyLoss(attend(x).energy, tf.ones([4]), 0.75);
+    const layer = (x) => energyLoss(scaled(attend(x).energy), tf.ones([4]), 0.75);
     const measure = async () => (await runLayer(weights, layer, randomArray([4, 3, 2, 2], 0))).data[0];
     const before = await measure();
     weights.get("value/kernel").data = weights.get("value/kernel").data.map((value) => 3 * value);
-    expect((await measure()) / before).toBeCloseTo(9, 3);
+    expect((await measure()) / before).toBeCloseTo(growth, 3);
   });
 
   it("pulls a hard sample's excess down and the others up", async () => {

@@ -16,7 +16,7 @@ import { backbone } from "./backbone.js";
 import { contextNetwork } from "./context.js";
 import { DIFFUSION_STEPS, diffusionErrors, sample } from "./diffusion.js";
 import { decoder, type Encoding, encoder } from "./encoder.js";
-import { energyLoss, hardSamples } from "./energy.js";
+import { energyLoss, hardSamples, relative } from "./energy.js";
 import { frameLayout } from "./layout.js";
 import type { Options } from "./options.js";
 import { type Conditions, unet } from "./unet.js";
@@ -149,7 +149,8 @@ export function harecast({ options, task, weights, context }: NetworkSetup<Optio
       // Equation 25
       const losses = diffusionLosses(inputs, mean, conditions, pass);
       const rebuilt = rebuild(encoding.features[options.levels]);
-      const hare = encoding.energies.map((energy) => energyLoss(energy, hardSamples(losses), options.alpha));
+      const energies = options.relativeEnergy ? encoding.energies.map(relative) : encoding.energies;
+      const hare = energies.map((energy) => energyLoss(energy, hardSamples(losses), options.alpha));
       pass.penalize(tf.mul(tf.mean(tf.square(tf.sub(rebuilt, history))), options.reconstructionWeight));
       pass.penalize(tf.mul(tf.addN(hare), options.energyWeight / hare.length));
       pass.penalize(tf.mul(tf.mean(losses), options.diffusionWeight));

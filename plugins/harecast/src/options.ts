@@ -22,6 +22,11 @@ export const options = {
     },
     samplingSteps: { ...countOption(5, "DDIM steps for each segment"), maximum: 1000 },
     energyWeight: weightOption(1, "Weight of the attention-energy loss; 0 turns it off"),
+    relativeEnergy: {
+      type: "boolean",
+      default: false,
+      description: "Divides energies by their mean, so that silencing the attention no longer lowers the energy loss",
+    },
     reconstructionWeight: weightOption(1, "Weight of the encoder's reconstruction loss"),
     diffusionWeight: weightOption(5, "Weight of the diffusion loss"),
     backboneWeight: { type: "number", exclusiveMinimum: 0, default: 5, description: "Weight of the backbone's loss" },

@@ -181,8 +181,13 @@ describe("the network", () => {
   });
 
   it("trains every weight, and the energy loss reaches the encoder alone", async () => {
-    const gradientsAt = async (energyWeight) =>
-      lossGradients(await testForecaster(plugin, task, { ...plugin.testOptions, energyWeight }), batch);
+    // One frame in and out is the shortest graph. Among eight windows, some hard one has more than the mean energy.
+    const shortest = { ...task, lookback: 1, horizon: 1 };
+    const eight = testWindows(shortest, 0, 9, (row, pixel) => Math.sin(row * pixel) ** 2 / (1 + (row % 3)));
+    const gradientsAt = async (energyWeight) => {
+      const untrained = await testForecaster(plugin, shortest, { ...plugin.testOptions, width: 4, energyWeight });
+      return lossGradients(untrained, eight.batch([0, 1, 2, 3, 4, 5, 6, 7]));
+    };
     const [on, off] = [await gradientsAt(1), await gradientsAt(0)];
     const names = forecaster.weights.list().map(({ name }) => name);
     expect(names.filter((name) => !on.gradients[name])).toEqual([]);

@@ -11,7 +11,7 @@ export default defineNeuralWrapper({
     year: 2026,
     url: "https://arxiv.org/abs/2511.08340",
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   wraps: { defaultBackbone: "dlinear", needs: ["heads"] },
   capabilities: { seams: ["cutPoints"] },
   options,

@@ -32,7 +32,7 @@ function plainAttention(tokens, weights, turn = (pair) => pair) {
   return tokens.map((_, i) => {
     const mixed = [0, 1].flatMap((head) => {
       const shares = tokens.map((_, j) =>
-        Math.exp(dot(turn(part("query", i, head), i), turn(part("key", j, head), j)) / Math.SQRT2),
+        Math.exp(dot(turn(part("query", i, head), i, head), turn(part("key", j, head), j, head)) / Math.SQRT2),
       );
       const total = shares.reduce((a, b) => a + b);
       return [0, 1].map(
@@ -71,8 +71,9 @@ describe("attention", () => {
   it("across rows equals a plain loop with RoPE, for the last rows, with its gradients", async () => {
     const weights = testWeights();
     const layer = acrossRows(weights, 4, 2, true);
-    const turn = ([a, b], t) => {
-      const [cos, sin] = [Math.cos((Math.PI * t) / 3), Math.sin((Math.PI * t) / 3)];
+    const turn = ([a, b], t, head) => {
+      const angle = (2 * Math.PI * t) / [6, 3.5][head];
+      const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
       return [a * cos - b * sin, a * sin + b * cos];
     };
     const plain = (x, w) =>

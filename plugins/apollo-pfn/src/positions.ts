@@ -12,17 +12,26 @@ export function absolutePositions(rows: number, width: number): tf.Tensor {
   });
 }
 
-/** Radians per step of a head's pair of channels: periods from 6 to 192 steps. The last quarter does not turn. */
-function frequency(pair: number, headWidth: number): number {
-  const turning = Math.ceil((3 * headWidth) / 8);
-  return pair < turning ? (2 * Math.PI) / (6 * 32 ** (pair / Math.max(1, turning - 1))) : 0;
+/**
+ * RoPE's periods, for even and odd heads. A network this small does not learn to find a season at any period, but soon
+ * learns to follow one at which its keys turn. So these lie on the harmonics of a day of hours and a week of days.
+ */
+const ROTARY_PERIODS = [
+  [6, 8, 12, 24, 48, 96],
+  [3.5, 7, 17, 34, 72, 168],
+];
+
+/** Radians per step. A head's further pairs of channels do not turn, so they can match content at any distance. */
+function frequency(channel: number, headWidth: number): number {
+  const period = ROTARY_PERIODS[Math.floor(channel / headWidth) % 2].at(Math.floor((channel % headWidth) / 2));
+  return period ? (2 * Math.PI) / period : 0;
 }
 
 /** RoPE on [..., rows, heads * headWidth], whose first row is at the time `start`. */
 export function rotate(x: tf.Tensor, headWidth: number, start: number): tf.Tensor {
   const [rows, width] = x.shape.slice(-2);
   const table = (wave: (angle: number) => number): tf.Tensor =>
-    constantMatrix(rows, width, (t, j) => wave((start + t) * frequency(Math.floor((j % headWidth) / 2), headWidth)));
+    constantMatrix(rows, width, (t, j) => wave((start + t) * frequency(j, headWidth)));
   // (a, b) -> (-b, a) in every pair.
   const quarterTurn = constantMatrix(width, width, (from, to) => (to === (from ^ 1) ? to - from : 0));
   return tf.add(tf.mul(x, table(Math.cos)), tf.mul(project(x, quarterTurn), table(Math.sin)));

@@ -40,11 +40,11 @@ export const DEFAULT_RECIPE: Recipe = {
   positions: true,
   prior: "extended",
   seed: 0,
-  steps: 30000,
-  shortSteps: 12000,
-  coolingSteps: 21000,
+  steps: 26000,
+  shortSteps: 6000,
+  coolingSteps: 24000,
   batchRows: 960,
-  learningRate: 0.004,
+  learningRate: 0.0025,
 };
 
 export function checkedRecipe(recipe: Recipe): Recipe {

@@ -21,8 +21,21 @@ export interface PriorTask extends Problem {
   readonly periods: readonly number[];
 }
 
-/** Seasons of common calendars, with the longer season where there is one. Hourly data counts three times. */
-const CALENDARS: readonly (readonly number[])[] = [[7], [12], [24], [24], [24, 168], [48, 336], [52], [96], [144]];
+/** Seasons of common calendars. A pair fixes both of the root's waves; a lone season leaves the second free. */
+const CALENDARS: readonly (readonly number[])[] = [
+  [7],
+  [7, 3.5],
+  [12],
+  [12, 6],
+  [24],
+  [24, 12],
+  [24, 12],
+  [24, 168],
+  [48, 336],
+  [52],
+  [96, 48],
+  [144],
+];
 
 function drawPeriods(random: Random, rows: number, followsCalendar: boolean): number[] {
   const free = [0, 1].map(() => logUniform(random, 4, 8 * rows));
@@ -47,13 +60,13 @@ export function drawTask(random: Random, shape: TaskShape, prior: Prior): PriorT
   const rows = shape.lookback + shape.horizon;
   const extend = (share: number): boolean => prior === "extended" && random.uniform() < share;
   const drawGraph = (count: number): { periods: number[]; series: Float32Array[] } => {
-    const periods = drawPeriods(random, rows, extend(0.6));
+    const periods = drawPeriods(random, rows, extend(0.7));
     return { periods, series: seriesOfGraph(random, count, { rows, periods, persistentShare: extend(0.5) ? 0.3 : 0 }) };
   };
   const { periods, series } = drawGraph(1 + shape.covariates);
   const [target, ...covariates] = series;
 
-  if (extend(0.5)) addScaled(target, between(random, 0.1, 1.5), persistentNoise(random, rows));
+  if (extend(0.5)) addScaled(target, logUniform(random, 0.1, 2), persistentNoise(random, rows));
   if (covariates.length > 0) {
     if (extend(0.25)) [covariates[random.integer(covariates.length)]] = drawGraph(1).series;
     if (extend(0.4)) {

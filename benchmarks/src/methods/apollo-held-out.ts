@@ -6,6 +6,7 @@ import {
   regressionTasks,
   SHIPPED_CHECKPOINT,
   scoreTasks,
+  seasonalTasks,
 } from "@stratacast/plugin-apollo-pfn/internal";
 import { markdownTable } from "../speed/measure.js";
 
@@ -23,6 +24,9 @@ const SETS = {
   "y = x": regressionTasks(TASKS, DAY_AHEAD, 1),
   "y = -x": regressionTasks(TASKS, DAY_AHEAD, -1),
   "y = x, another future of x": regressionTasks(TASKS, DAY_AHEAD, 1, true),
+  ...Object.fromEntries(
+    [7, 12, 17, 24, 30, 48, 52].map((period) => [`a season of ${period}`, seasonalTasks(20, DAY_AHEAD, period)]),
+  ),
 };
 const COLUMNS = {
   mse: "MSE",

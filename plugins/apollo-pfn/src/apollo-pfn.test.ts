@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { readCheckpoint, SHIPPED_CHECKPOINT } from "./checkpoint.js";
 import apollo from "./index.js";
 import { createModel } from "./model.js";
-import { heldOutTasks, regressionTasks, scoreTasks } from "./pretraining/held-out.js";
+import { heldOutTasks, regressionTasks, scoreTasks, seasonalTasks } from "./pretraining/held-out.js";
 import { DEFAULT_RECIPE } from "./recipe.js";
 
 const checkpoint = await readCheckpoint(SHIPPED_CHECKPOINT);
@@ -37,6 +37,11 @@ describe("the shipped checkpoint", () => {
     expect(scores.mse).toBeLessThan(0.9 * scores.mseWithoutCovariates);
     expect(scores.nll).toBeLessThan(scores.gaussianNll);
     expect(Math.abs(scores.coverage - 0.8)).toBeLessThan(0.05);
+  });
+
+  it.each([7, 12, 24])("follows a season of %i", async (period) => {
+    const scores = await scoreTasks(model, seasonalTasks(4, { lookback: 48, horizon: 12 }, period));
+    expect(scores.mse).toBeLessThan(0.1 * scores.meanMse);
   });
 
   it.each([1, -1])("learns y = %i x in context, and errs when shown another future of x", async (weight) => {

@@ -24,7 +24,7 @@ export const options = {
       default: true,
       description: "Draw the latent codes when forecasting; false takes their means",
     },
-    ...trainingOptions({ epochs: 5, patience: 5, batchSize: 32, learningRate: 1e-3 }),
+    ...trainingOptions({ epochs: 5, patience: 5, batchSize: 32, learningRate: 3e-3 }),
     schedule: {
       type: "string",
       enum: ["cosine", "decay"],

@@ -44,6 +44,23 @@ export function regressionTasks(
   });
 }
 
+/** A wave of this period with its first overtone, at random phases, plus noise of deviation 0.1. No covariates. */
+export function seasonalTasks(
+  count: number,
+  { lookback, horizon }: Omit<TaskShape, "covariates">,
+  period: number,
+): PriorTask[] {
+  const { normal, uniform } = createRandom(0).fork("seasonal");
+  return Array.from({ length: count }, () => {
+    const [first, second] = [uniform(), uniform()];
+    const wave = (turns: number): number => Math.sin(2 * Math.PI * turns);
+    const y = new Float32Array(lookback + horizon).map(
+      (_, t) => wave(t / period + first) + wave((2 * t) / period + second) / 2 + 0.1 * normal(),
+    );
+    return { history: y.subarray(0, lookback), future: y.subarray(lookback), covariates: [], periods: [period] };
+  });
+}
+
 /** Of the root's true periods, the one that repeats best within the history; 1 if neither fits in it. */
 function seasonOf({ history, periods }: PriorTask): number {
   const seasons = periods.map(Math.round).filter((season) => season < history.length);

@@ -7,6 +7,7 @@ import { createForecaster } from "@stratacast/harness";
 
 const [regularizer = "none"] = process.argv.slice(2);
 const NODES = 60;
+const SMALL = { width: 16, batchSize: 16, epochs: 12, decayEvery: 3 };
 const {
   series: [{ values, rows }],
   channels,
@@ -40,7 +41,7 @@ async function run(data: PreparedData, options: JsonObject, source?: ModelState)
   const context = source && { readState: async () => source };
   const forecaster = await createForecaster(
     "stgnn-embeddings",
-    { "stgnn-embeddings": options },
+    { "stgnn-embeddings": { ...SMALL, ...options } },
     { ...data.task, track: "graph" },
     0,
     context,
@@ -66,5 +67,5 @@ for (const [name, options] of [
   const moved = await run(target, { ...options, ...transfer }, await trained.save?.());
   table[name] = { "first half": await error(trained, source), "second half": await error(moved, target) };
 }
-table["second half alone"] = { "second half": await error(await run(target, {}), target) };
+table["second half alone"] = { "second half": await error(await run(target, { epochs: 40, decayEvery: 10 }), target) };
 console.table(table);

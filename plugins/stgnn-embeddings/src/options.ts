@@ -14,7 +14,7 @@ export const options = {
       default: "isotropic",
       description: "A weighted mean over the neighbours, or a gated message along each edge",
     },
-    width: countOption(16, "Width of every hidden layer"),
+    width: countOption(32, "Width of every hidden layer"),
     layers: {
       type: "integer",
       minimum: 0,
@@ -46,7 +46,7 @@ export const options = {
       description: "A file from `forecast --save`: keep its shared weights, and fit only the embeddings",
     },
     transferRate: { type: "number", exclusiveMinimum: 0, default: 0.001, description: "The learning rate in transfer" },
-    ...trainingOptions({ epochs: 20, patience: 10, batchSize: 16, learningRate: 0.01 }),
+    ...trainingOptions({ epochs: 20, patience: 10, batchSize: 8, learningRate: 0.01 }),
     stepsPerEpoch: countOption(300, "The most batches in an epoch"),
     decay: {
       type: "number",

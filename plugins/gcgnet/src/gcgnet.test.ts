@@ -18,7 +18,7 @@ const columns = (past, known) => ({
   known: Array(known).fill({ name: "known" }),
   static: [],
 });
-const SMALL = { width: 8, hiddenWidth: 16, heads: 2 };
+const SMALL = { router: true, width: 8, hiddenWidth: 16, heads: 2 };
 const task = { lookback: 9, horizon: 4, channels: 1, covariates: columns(1, 1) };
 const batch = {
   ...testBatch(task, 2),
@@ -38,7 +38,7 @@ it.each([
   [512, 256, 4_318_448],
 ])("at widths %i and %i has the %i parameters of the paper's price models", async (width, hiddenWidth, count) => {
   const prices = { lookback: 168, horizon: 24, channels: 1, covariates: columns(0, 2) };
-  expect((await testForecaster(gcgnet, prices, { width, hiddenWidth })).weights.count()).toBe(count);
+  expect((await testForecaster(gcgnet, prices, { width, hiddenWidth, router: true })).weights.count()).toBe(count);
 });
 
 it("skips a task with too many nodes, and says what to change", () => {

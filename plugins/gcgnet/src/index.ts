@@ -16,7 +16,7 @@ export default defineNeuralPlugin({
     tracks: ["standard", "covariates", "graph", "missing", "online"],
   },
   options,
-  testOptions: { width: 8, hiddenWidth: 8, heads: 2, epochs: 2, leastSteps: 0 },
+  testOptions: { width: 8, hiddenWidth: 8, heads: 2, router: true, epochs: 2, leastSteps: 0 },
   skip({ patchLength }, task) {
     if (patchLength > task.lookback)
       return `its patchLength of ${patchLength} exceeds the lookback of ${task.lookback}`;

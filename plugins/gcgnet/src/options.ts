@@ -5,7 +5,7 @@ export const options = {
   type: "object",
   properties: {
     width: { ...countOption(64, "Width d of a node; the latent codes have half as many"), multipleOf: 2 },
-    hiddenWidth: countOption(64, "Width f of the hidden layers"),
+    hiddenWidth: countOption(128, "Width f of the hidden layers"),
     heads: countOption(4, "Graphs per window"),
     layers: countOption(1, "Graph convolutions"),
     patchLength: {
@@ -16,7 +16,7 @@ export const options = {
     },
     router: {
       type: "boolean",
-      default: true,
+      default: false,
       description: "Let each node choose its types of edge, as the authors' code does",
     },
     sample: {
@@ -24,7 +24,7 @@ export const options = {
       default: true,
       description: "Draw the latent codes when forecasting; false takes their means",
     },
-    ...trainingOptions({ epochs: 5, patience: 5, batchSize: 32, learningRate: 3e-3 }),
+    ...trainingOptions({ epochs: 4, patience: 5, batchSize: 32, learningRate: 1e-3 }),
     schedule: {
       type: "string",
       enum: ["cosine", "decay"],

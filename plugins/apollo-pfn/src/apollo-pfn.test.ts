@@ -87,6 +87,15 @@ describe("apollo-pfn", () => {
     expect(warnings).toContainEqual(expect.stringContaining("Of 6 known covariates it reads the 4"));
   });
 
+  it.each([
+    [24, []],
+    [30, [expect.stringContaining("may miss this one of 30")]],
+  ])("says whether a season of %i is beyond it", async (period, expected) => {
+    const warnings = [];
+    await create({ period }, { warn: (text) => warnings.push(text) });
+    expect(warnings).toEqual(expected);
+  });
+
   it("reads the newest rows of a long history, says so, and skips a long horizon", async () => {
     const warnings = [];
     const forecaster = await create({ lookback: 200 }, { warn: (text) => warnings.push(text) });

@@ -8,6 +8,8 @@ import { checkedRecipe, MOST_COVARIATES, MOST_ROWS } from "./recipe.js";
 
 /** Their densities are held together, so this bounds the memory of a large batch. */
 const WINDOWS_AT_ONCE = 8;
+/** Those that `methods/apollo-held-out` shows the shipped checkpoint to follow. */
+const FOLLOWED_SEASONS = [7, 12, 24, 48];
 
 function warnOfLimits(task: Task, { recipe, step }: Checkpoint, { warn }: RunContext): void {
   const { past = [], known = [], static: fixed = [] } = task.covariates ?? {};
@@ -27,10 +29,13 @@ function warnOfLimits(task: Task, { recipe, step }: Checkpoint, { warn }: RunCon
 
 /** It has no `fit`: it never sees a training or validation row, but as the history of a window. */
 export async function zeroShotForecaster(options: Options, task: Task, context: RunContext): Promise<Forecaster> {
-  const { horizon, channels, quantiles: levels = [] } = task;
+  const { horizon, channels, period = 1, quantiles: levels = [] } = task;
   const backend = await useBackend(context);
   const checkpoint = await readCheckpoint(options.checkpoint || SHIPPED_CHECKPOINT);
   warnOfLimits(task, checkpoint, context);
+  if (!options.checkpoint && period > 1 && !FOLLOWED_SEASONS.includes(period)) {
+    context.warn(`It follows seasons of ${FOLLOWED_SEASONS.join(", ")} steps, and may miss this one of ${period}.`);
+  }
   let { recipe, step } = checkpoint;
   let model = createModel(recipe, checkpoint.arrays);
 

@@ -1,6 +1,6 @@
 // Trains HARECast on generated rain with and without its energy loss, from one seed, and measures how much each head's
 // attention energy varies across the test windows.
-// pnpm benchmark methods/harecast-energy ['{"epochs":4}'] [seed]
+// pnpm benchmark methods/harecast-energy ['{"relativeEnergy":true}'] [seed]
 import type { JsonObject, NdArray } from "@stratacast/core";
 import { loadDataset, prepare } from "@stratacast/data";
 import { createForecaster } from "@stratacast/harness";
@@ -20,8 +20,7 @@ function byHead({ data, shape: [windows] }: NdArray): number[][] {
 
 const { task, train, validation, test } = prepare(await loadDataset({ dataset: "rain" }), { lookback: 5, horizon: 10 });
 const input = test.input(Int32Array.from({ length: test.count }, (_, id) => id));
-const settings: JsonObject[] = [{ energyWeight: 0 }, { energyWeight: 1 }, { energyWeight: 0.1, relativeEnergy: true }];
-for (const setting of settings) {
+for (const setting of [{}, { energyWeight: 0 }] as JsonObject[]) {
   const harecast = { ...options, ...setting };
   const forecaster = await createForecaster("harecast", { harecast }, { ...task, track: "grid" }, Number(seed));
   await forecaster.fit?.(train(), validation());
@@ -32,5 +31,7 @@ for (const setting of settings) {
   const spreads = heads.map((values) => standardDeviation(values) / mean(values));
   const figures = { spread: mean(spreads), deviation: mean(heads.map(standardDeviation)), energy: mean(heads.flat()) };
   const shown = Object.entries(figures).map(([name, value]) => `${name} ${value.toPrecision(3)}`);
-  console.log(`${JSON.stringify(setting)}: ${shown.join(", ")}; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`);
+  console.log(
+    `${setting.energyWeight === 0 ? "without" : "with"} the loss: ${shown.join(", ")}; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`,
+  );
 }

@@ -8,7 +8,7 @@ import { mean, standardDeviation } from "simple-statistics";
 
 const [given = "{}", seed = "0"] = process.argv.slice(2);
 // The energies belong to the encoder, which training the backbone alone does not touch.
-const options: JsonObject = { backboneEpochs: 0, ...JSON.parse(given) };
+const options: JsonObject = { backboneEpochs: 0, epochs: 1, stepsPerEpoch: 120, ...JSON.parse(given) };
 
 /** From [windows, layers, heads], each head's energies over the windows. */
 function byHead({ data, shape: [windows] }: NdArray): number[][] {

@@ -37,9 +37,9 @@ export const options = {
       default: 0.75,
       description: "A head is weak below this share of the mean energy",
     },
-    backboneEpochs: { ...countOption(2, "Epochs of the backbone alone, before all is trained together"), minimum: 0 },
-    stepsPerEpoch: countOption(120, "The most batches in an epoch"),
-    ...trainingOptions({ epochs: 1, patience: 5, batchSize: 8, learningRate: 5e-3 }),
+    backboneEpochs: { ...countOption(7, "Epochs of the backbone alone, before all is trained together"), minimum: 0 },
+    stepsPerEpoch: countOption(60, "The most batches in an epoch"),
+    ...trainingOptions({ epochs: 3, patience: 5, batchSize: 8, learningRate: 5e-3 }),
   },
 } as const;
 

@@ -44,7 +44,7 @@ describe("suites", () => {
       ["b", 12, 12, undefined, 1],
     ]);
     expect(records[0]).toMatchObject({ configuration: "paper", published: { mse: 0.25 } });
-    expect(records[1].options).toEqual({ ridge: { penalties: [1], instanceNorm: false } });
+    expect(records[1].overrides).toEqual({ ridge: { penalties: [1], instanceNorm: false } });
   });
 
   it("calls a run the paper's only while nothing of it is changed", async () => {
@@ -150,9 +150,9 @@ describe("the store", () => {
     const out = project();
     const controller = new AbortController();
     const stopper = constantPlugin("stopper", { parts: () => ({ fit: () => controller.abort(new Error("stop")) }) });
-    const request = { plugins: ["naive", stopper, "ridge"], ...WINDOW, out };
+    const request = { plugins: [constantPlugin("first"), stopper, "ridge"], ...WINDOW, out };
     await expect(bench(request, { cwd, signal: controller.signal })).rejects.toThrow("stop");
-    expect((await readRecords(out)).map(({ plugin }) => plugin)).toEqual(["naive"]);
+    expect((await readRecords(out)).map(({ plugin }) => plugin)).toEqual(["first"]);
   });
 
   it("reads back what was returned, replaces a repeated run, and leaves no other file", async () => {

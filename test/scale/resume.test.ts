@@ -49,6 +49,21 @@ it("a finished run is reused until something that could move its score changes",
   expect(await finished()).toEqual([true, true]);
 });
 
+it("a run is not reused once a file that an option names has changed", async () => {
+  const schema = { type: "object", properties: { weights: { type: "string" } } };
+  const cwd = project({
+    ...data,
+    "last.mjs": pluginFile("last"),
+    "mine.mjs": `import last from "./last.mjs";\nexport default { ...last, options: ${JSON.stringify(schema)} };`,
+    "weights.bin": "1",
+  });
+  const request = { ...task, plugins: ["./mine.mjs"], set: ["last.weights=weights.bin"] };
+  await bench(request, { cwd });
+  expect(await planBench(request, { cwd })).toMatchObject([{ finished: true }]);
+  writeFileSync(join(cwd, "weights.bin"), "2");
+  expect(await planBench(request, { cwd })).toMatchObject([{ finished: false }]);
+});
+
 it("a failed run and a damaged record are run again", async () => {
   const cwd = project({ ...data, "fails.mjs": pluginFile("fails", 'throw new Error("no");') });
   const plugins = ["./fails.mjs", "naive", "ridge"];

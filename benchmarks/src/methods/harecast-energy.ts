@@ -28,10 +28,16 @@ for (const setting of [{}, { energyWeight: 0 }] as JsonObject[]) {
   await forecaster.dispose?.();
   const heads = byHead(energy);
   // Shrinking the values also lowers the loss, so the spread is given against the mean, and the mean beside it.
-  const spreads = heads.map((values) => standardDeviation(values) / mean(values));
-  const figures = { spread: mean(spreads), deviation: mean(heads.map(standardDeviation)), energy: mean(heads.flat()) };
+  // A head that has fallen silent has no such ratio.
+  const sounding = heads.filter((values) => mean(values) > 0);
+  const spreads = sounding.map((values) => standardDeviation(values) / mean(values));
+  const figures = {
+    spread: mean(spreads.length > 0 ? spreads : [0]),
+    deviation: mean(heads.map(standardDeviation)),
+    energy: mean(heads.flat()),
+  };
   const shown = Object.entries(figures).map(([name, value]) => `${name} ${value.toPrecision(3)}`);
   console.log(
-    `${setting.energyWeight === 0 ? "without" : "with"} the loss: ${shown.join(", ")}; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`,
+    `${setting.energyWeight === 0 ? "without" : "with"} the loss: ${shown.join(", ")}; ${heads.length - sounding.length} silent heads; by head ${spreads.map((v) => v.toFixed(2)).join(" ")}`,
   );
 }

@@ -9,7 +9,7 @@ export default defineNeuralPlugin({
     title: "GCGNet: Graph-Consistent Generative Network for Time Series Forecasting with Exogenous Variables",
     authors: "Li, Qiu, Zhu, Wu, Hu, Guo, Yang",
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: {
     covariates: true,
     stochastic: true,

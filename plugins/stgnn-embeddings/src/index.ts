@@ -10,7 +10,7 @@ export default defineNeuralPlugin({
     venue: "NeurIPS",
     year: 2023,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { tracks: ["graph"] },
   options,
   testOptions: { width: 4, embeddingSize: 2, epochs: 2 },

@@ -11,7 +11,7 @@ export default defineNeuralPlugin({
     venue: "International Journal of Forecasting",
     year: 2021,
   },
-  fidelity: "implemented",
+  fidelity: "reproduced",
   capabilities: { quantiles: true, covariates: true, tracks: ["standard", "covariates", "graph", "missing", "online"] },
   options,
   testOptions: { width: 4, heads: 2, encoderSteps: 4, epochs: 2, leastSteps: 0, stepsPerEpoch: 2 },

@@ -2,7 +2,7 @@
 import type { Random } from "@stratacast/core";
 import type { Arrays } from "@stratacast/engine";
 
-export const MOST_TOKENS = 64;
+const MOST_TOKENS = 64;
 export const CLASSES = 10;
 const MOST_DEPTH = 3;
 

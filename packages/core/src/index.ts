@@ -5,7 +5,7 @@ export * from "./plugin.js";
 export { createRandom, type Random } from "./random.js";
 export * from "./record.js";
 export * from "./scores.js";
-export { predictabilitySettingsSchema, scoresSchema } from "./scores-schema.js";
+export { predictabilitySettingsSchema } from "./scores-schema.js";
 export * from "./suite.js";
 export * from "./task.js";
 export * from "./track-scores.js";

@@ -10,7 +10,7 @@ export const chain =
 
 export const joinChannels = (...images: tf.Tensor[]): tf.Tensor => tf.concat(images, 1);
 
-export const silu: Layer = (x) => tf.mul(x, tf.sigmoid(x));
+const silu: Layer = (x) => tf.mul(x, tf.sigmoid(x));
 
 /** A layer of images, over a sequence [T, B, channels, Y, X]. */
 export function overTime(layer: Layer, sequence: tf.Tensor): tf.Tensor {

@@ -18,7 +18,7 @@ const SNIFFED = { rows: 200, bytes: 1 << 16, lines: 8, cells: 50 };
 const isBreak = (byte: number): boolean => byte === LINE_FEED || byte === CARRIAGE_RETURN;
 
 /** Whole lines of UTF-8, a piece at a time, each line ended by a line feed whatever the file has. */
-export function* chunksOf(bytes: Buffer): Generator<string> {
+function* chunksOf(bytes: Buffer): Generator<string> {
   for (let start = 0; start < bytes.length; ) {
     let end = Math.min(bytes.length, start + CHUNK_BYTES);
     const last = Math.min(bytes.length, start + LIMITS.lineBytes.most + 1);

@@ -46,7 +46,7 @@ function distinctNames(given: readonly string[], width: number, remarks: Remarks
 }
 
 /** The places of the columns that a flag lists: by name, in any case, or by number from 1. */
-export function placesOf(names: readonly string[], wanted: readonly string[], flag: string): number[] {
+function placesOf(names: readonly string[], wanted: readonly string[], flag: string): number[] {
   const fold = (name: string): string => cleanName(name).toLowerCase().replace(/ ?, ?/g, ",");
   const folded = names.map(fold);
   const find = (name: string): number => (names.includes(name) ? names.indexOf(name) : folded.indexOf(fold(name)));

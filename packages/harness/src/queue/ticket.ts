@@ -10,7 +10,7 @@ export const TICKET_FORMAT = 1;
 export const KEEP_SECONDS: number = 7 * 24 * 3600;
 
 /** The keys of a data source that name a user's file. */
-export const FILE_KEYS = ["data", "graph"] as const;
+const FILE_KEYS = ["data", "graph"] as const;
 
 export interface Ticket {
   readonly format: typeof TICKET_FORMAT;

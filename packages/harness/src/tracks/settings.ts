@@ -1,7 +1,7 @@
 import { InputError, TRACKS, type Track, type TrackSettings } from "@stratacast/core";
 import { type DataSource, type Dataset, type TrackDataOptions, trackDataProperties } from "@stratacast/data";
 
-export const DEFAULT_QUANTILES = [0.1, 0.5, 0.9];
+const DEFAULT_QUANTILES = [0.1, 0.5, 0.9];
 
 /** The question to ask of the data. Each key is also a flag, and a key of a suite's task. */
 export interface TrackChoice extends Pick<TrackSettings, "quantiles" | "releaseEvery">, TrackDataOptions {

@@ -48,7 +48,7 @@ export const IMPUTATION_SCORES: readonly Measure[] = [
   { name: "imputation_mae", label: "Imputation MAE", format: score, of: (run) => run.imputation?.model?.mae },
 ];
 
-export const OBSERVE_TIME: Measure = {
+const OBSERVE_TIME: Measure = {
   name: "observe_seconds",
   label: "Observe",
   format: duration,

@@ -1,4 +1,4 @@
-"""Saves a ViTMAE of transformers with random weights, and DMMV-A's visual forecast and residual as it gives them.
+"""Saves DMMV-A's visual forecast and residual as a ViTMAE of transformers gives them, on random or published weights.
 
 benchmarks/src/methods/dmmv-reference.ts compares the plugin with these.
 """
@@ -18,6 +18,7 @@ transformers = importlib.import_module("transformers")
 safetensors = importlib.import_module("safetensors.torch")
 
 LOOKBACK, HORIZON, PERIOD, CONTRAST, FILL = 330, 90, 24, 0.4, 0.4
+EPSILON = 1e-6
 SMALL = {
     "image_size": 56,
     "patch_size": 4,
@@ -33,7 +34,8 @@ SMALL = {
 
 
 def random_model(base: bool) -> Any:
-    model = transformers.ViTMAEForPreTraining(transformers.ViTMAEConfig(layer_norm_eps=1e-6, **({} if base else SMALL)))
+    config = transformers.ViTMAEConfig(layer_norm_eps=EPSILON, **({} if base else SMALL))
+    model = transformers.ViTMAEForPreTraining(config)
     # Its own start has zero biases and positions and nearly even attention, which would hide mistakes.
     for weight in model.parameters():
         if weight.dim() in (2, 4):
@@ -77,18 +79,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--base", action="store_true", help="the published size, 448 MB")
+    parser.add_argument("--published", action="store_true", help="read the model that is in the folder")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_grad_enabled(False)
-    model = random_model(arguments.base)
-    model.save_pretrained(arguments.folder)
+    if arguments.published:
+        # The published config.json has transformers' default epsilon, not the one that the weights were trained with.
+        model = transformers.ViTMAEForPreTraining.from_pretrained(arguments.folder, layer_norm_eps=EPSILON).eval()
+    else:
+        model = random_model(arguments.base)
+        model.save_pretrained(arguments.folder)
     series = torch.randn(2, LOOKBACK)
     arrays = {"history": series.T, **views(model, series)}
     heads = {"encoderHeads": SMALL["num_attention_heads"], "decoderHeads": SMALL["decoder_num_attention_heads"]}
     safetensors.save_file(
         {name: values[None].contiguous() for name, values in arrays.items()},
         arguments.folder / "expected.safetensors",
-        {"period": str(PERIOD), "options": json.dumps({} if arguments.base else heads)},
+        {"period": str(PERIOD), "options": json.dumps({} if arguments.base or arguments.published else heads)},
     )
 
 

@@ -1,5 +1,5 @@
-// Compares DMMV's autoencoder and its folding with transformers' ViTMAE and PyTorch's resizing, on random weights.
-// python benchmarks/reference/vit_mae.py FOLDER [--base] && pnpm benchmark methods/dmmv-reference FOLDER
+// Compares DMMV's autoencoder and its folding with transformers' ViTMAE and PyTorch's resizing, on the same weights.
+// python benchmarks/reference/vit_mae.py FOLDER [--base | --published] && pnpm benchmark methods/dmmv-reference FOLDER
 import { join } from "node:path";
 import { createForecaster } from "@stratacast/harness";
 import { readWeightsFile } from "@stratacast/nn";

@@ -1,4 +1,3 @@
-import { cpus } from "node:os";
 import { join } from "node:path";
 import {
   BACKENDS,
@@ -31,6 +30,7 @@ import { trackScorer } from "../tracks/scores.js";
 import { checkedPredict } from "./checked-predict.js";
 import type { TaskData } from "./data-cache.js";
 import { defaultBatchSize, forecastAll, type Pass, scoreValidation } from "./passes.js";
+import { thisProcessor } from "./processor.js";
 import { PluginFault, Supervisor } from "./supervisor.js";
 
 /** Carries out one job in this process, in a container of its own. Only a fault that is not the plugin's throws. */
@@ -50,7 +50,7 @@ export function recordBase(job: Job, finishedAt: Date, warnings: readonly string
     stratacast: STRATACAST_VERSION,
     node: process.versions.node,
     platform: `${process.platform}-${process.arch}`,
-    cpu: cpus()[0]?.model.trim() ?? "unknown",
+    cpu: thisProcessor(),
     threads: job.threads ?? 1,
   };
   return { ...job.run, backend: backend ?? "none", warnings, environment, finishedAt: finishedAt.toISOString() };

@@ -84,6 +84,12 @@ describe("training", () => {
     expect(unreached.map(({ name }) => name)).toEqual([]);
   });
 
+  it("stays finite when a channel lies flat and then jumps", async () => {
+    const flat = { ...batch, history: mapChannels(batch.history, () => -20) };
+    const { loss, gradients } = await lossGradients(await roughForecaster(), flat);
+    expect([loss, ...Object.values(gradients).flatMap(({ data }) => [...data])].every(Number.isFinite)).toBe(true);
+  });
+
   it("has no alignment loss when the draft is the true future, and otherwise pulls on the draft", async () => {
     const { network, weights } = await roughForecaster({ router: false });
     const draft = weights.get("generator/output/bias");

@@ -1,5 +1,9 @@
 import { linear, tf, type Weights } from "@stratacast/nn";
 
+// The true future of a flat history lies hundreds of its deviations away, and the true graph squares that. Unbounded,
+// the variance of its code would overflow.
+const MOST_LOG_VARIANCE = 20;
+
 export interface VaeSettings {
   readonly width: number;
   readonly hiddenWidth: number;
@@ -20,7 +24,7 @@ export function vae(weights: Weights, inputs: number, outputs: number, { width, 
 
   return (x, noise) => {
     const encoded = tf.relu(encodeSecond(tf.relu(encodeFirst(x))));
-    const [mean, logVariance] = [toMean(encoded), toLogVariance(encoded)];
+    const [mean, logVariance] = [toMean(encoded), tf.minimum(toLogVariance(encoded), MOST_LOG_VARIANCE)];
     const code = noise ? tf.add(mean, tf.mul(tf.exp(tf.mul(logVariance, 0.5)), noise)) : mean;
     const terms = tf.sub(tf.add(tf.square(mean), tf.exp(logVariance)), tf.add(logVariance, 1));
     return {

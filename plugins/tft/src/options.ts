@@ -18,8 +18,8 @@ export const options = {
     },
     dayOfYear: {
       type: "boolean",
-      default: true,
-      description: "Read the day of the year beside hour and weekday; not in the paper",
+      default: false,
+      description: "Read the day of the year beside hour and weekday; it needs several years of training rows",
     },
     windowNormalization: {
       type: "boolean",

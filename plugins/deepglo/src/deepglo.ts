@@ -52,7 +52,7 @@ function evenlySpaced(set: WindowSet, most: number): LabelledBatch | undefined {
     : undefined;
 }
 
-export class DeepGlo implements Forecaster {
+class DeepGlo implements Forecaster {
   readonly weights: Weights;
   readonly model: Model;
   private readonly global?: GlobalRollout;

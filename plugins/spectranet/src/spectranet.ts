@@ -29,7 +29,7 @@ export async function createSpectraNet(options: Options, task: Task, context: Ru
   return new SpectraNet(options, task, context, await useBackend(context));
 }
 
-export class SpectraNet implements Forecaster {
+class SpectraNet implements Forecaster {
   readonly weights: Weights;
   readonly generator: Generator;
   readonly inference: LatentInference;

@@ -1,3 +1,4 @@
+import { bridgeGaps } from "../bridge-gaps.js";
 import type { SegmentTransform } from "./transform.js";
 
 /** How many whole segments fit in `length` steps. Steps left over are ignored. */
@@ -82,7 +83,7 @@ export class Stretch {
   read(values: Float32Array | Float64Array, first: number, stride = 1): void {
     const { centred } = this;
     for (let t = 0; t < centred.length; t++) centred[t] = values[first + t * stride];
-    this.absent = interpolate(centred);
+    this.absent = bridgeGaps(centred);
     this.centreAndTransform();
   }
 
@@ -123,18 +124,3 @@ export class Stretch {
 
 /** Below this, standardising a stretch would only magnify its rounding errors. */
 const FLAT_VARIANCE = 1e-16;
-
-/** Bridges gaps with straight lines, holds the nearest value at either end, and returns how many it filled. */
-function interpolate(values: Float64Array): number {
-  let filled = 0;
-  for (let start = 0; start < values.length; start++) {
-    if (!Number.isNaN(values[start])) continue;
-    let end = start;
-    while (end < values.length && Number.isNaN(values[end])) end++;
-    const before = start > 0 ? values[start - 1] : end < values.length ? values[end] : 0;
-    const after = end < values.length ? values[end] : before;
-    for (let t = start; t < end; t++) values[t] = before + ((after - before) * (t - start + 1)) / (end - start + 1);
-    filled += end - start;
-  }
-  return filled;
-}

@@ -1,25 +1,19 @@
 import type { ForecastInput, ImputationScores, NdArray } from "@stratacast/core";
+import { bridgeGaps } from "../bridge-gaps.js";
 import type { TestData } from "../test-data.js";
 import { ErrorSums } from "./error-sums.js";
 
-/**
- * Histories, [windows, lookback, channels], with a straight line across each gap. A gap at either end takes the
- * nearest value, and a channel with no value 0, which is the training mean.
- */
-export function interpolate({ data, shape: [, lookback, channels] }: NdArray, mask: NdArray): Float64Array {
+/** Histories, [windows, lookback, channels], with a straight line across each gap. An empty channel is the training mean. */
+function interpolate({ data, shape: [, lookback, channels] }: NdArray, mask: NdArray): Float64Array {
   const filled = new Float64Array(data.length);
-  const size = lookback * channels;
-  for (let start = 0; start < data.length; start += size) {
+  const line = new Float64Array(lookback);
+  for (let start = 0; start < data.length; start += lookback * channels) {
     for (let first = start; first < start + channels; first++) {
-      let last = -1;
-      let at = first;
-      for (; at < start + size; at += channels) {
-        if (mask.data[at] === 0) continue;
-        const slope = last < 0 ? 0 : (data[at] - data[last]) / (at - last);
-        for (let i = Math.max(first, last); i <= at; i += channels) filled[i] = data[at] - slope * (at - i);
-        last = at;
+      for (let step = 0, at = first; step < lookback; step++, at += channels) {
+        line[step] = mask.data[at] === 0 ? Number.NaN : data[at];
       }
-      if (last >= 0) for (let i = last; i < at; i += channels) filled[i] = data[last];
+      bridgeGaps(line);
+      for (let step = 0; step < lookback; step++) filled[first + step * channels] = line[step];
     }
   }
   return filled;

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
@@ -5,6 +6,8 @@ export default defineConfig({
   test: {
     include: ["{packages,plugins}/*/src/**/*.test.ts", "{test,benchmarks}/**/*.test.ts"],
     globalSetup: "./scripts/test-setup.mjs",
+    // vitest keeps one core for itself, which on two cores leaves a single worker.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

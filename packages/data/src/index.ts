@@ -1,5 +1,6 @@
 export { isAtHand } from "./catalogue/download.js";
-export { type CatalogueEntry, catalogue } from "./catalogue/entries.js";
+export { catalogue } from "./catalogue/entries.js";
+export type { CatalogueEntry } from "./catalogue/entry.js";
 export { createDataset, type Dataset, type Series, type Window } from "./dataset.js";
 export { type LoadOptions, loadDataset } from "./load.js";
 export { checkWindow, defaultWindow } from "./protocol/fit.js";

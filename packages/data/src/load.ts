@@ -1,7 +1,8 @@
 import { basename, resolve } from "node:path";
 import { InputError } from "@stratacast/core";
 import { defaultFolders, obtain } from "./catalogue/download.js";
-import { type CatalogueEntry, type CatalogueFile, catalogueEntry } from "./catalogue/entries.js";
+import { catalogueEntry } from "./catalogue/entries.js";
+import type { CatalogueEntry, CatalogueFile } from "./catalogue/entry.js";
 import { type Content, createDataset, type Dataset, DEFAULT_SPLIT, type Remarks } from "./dataset.js";
 import type { FrameFile } from "./frames/events.js";
 import { frameOptionProperties } from "./frames/options.js";

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { InputError, messageOf } from "@stratacast/core";
 import { gunzip, readBytes } from "../read/bytes.js";
 import { checkLimit } from "../read/limits.js";
-import type { CatalogueEntry, CatalogueFile } from "./entries.js";
+import type { CatalogueEntry, CatalogueFile } from "./entry.js";
 
 const EMBEDDED = fileURLToPath(new URL("../../embedded", import.meta.url));
 const IDLE_MILLISECONDS = 30_000;

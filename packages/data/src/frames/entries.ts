@@ -1,4 +1,4 @@
-import type { CatalogueEntry } from "../catalogue/entries.js";
+import type { CatalogueEntry } from "../catalogue/entry.js";
 import { pgmEvents } from "./events.js";
 import { FMI_CHECKSUMS } from "./fmi-checksums.js";
 import { generateRain, RADAR_SCALE } from "./rain.js";

@@ -1,4 +1,4 @@
-import type { CatalogueEntry } from "../catalogue/entries.js";
+import type { CatalogueEntry } from "../catalogue/entry.js";
 import { generateGpvar } from "./gpvar.js";
 import { generateSimulated7 } from "./simulated7.js";
 
